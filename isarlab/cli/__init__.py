@@ -1,0 +1,1 @@
+"""The isarlab command: one thin module a command."""

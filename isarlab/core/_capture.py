@@ -1,0 +1,200 @@
+"""The one value that every radar and every file reduces to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex, numeric
+from isarlab.core._errors import InputError, require_choice
+from isarlab.core._provenance import Provenance
+
+ARRAY_NAMES = (
+    "samples",
+    "frequency_hz",
+    "time_s",
+    "dwell_s",
+    "angle_deg",
+    "range_m",
+    "antenna_m",
+    "receiver_m",
+    "reference_range_m",
+    "valid",
+)
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Capture:
+    """Echoes against channel, pulse and frequency, with what is known of the geometry. Immutable.
+
+    A point of amplitude a gives the sample a exp(-j 4 pi f (d - reference_range_m) / c), where d is half the
+    two-way path. `dataclasses.replace` makes a changed copy.
+
+    Attributes:
+        samples: (channel, pulse, frequency), complex. The channel axis may be left out when it is given.
+        frequency_hz: (frequency), in the order swept.
+        time_s: (pulse), the start of each sweep, from `epoch_utc`.
+        dwell_s: time between frequency steps, for a target that moves during a sweep.
+        angle_deg: (pulse), the turntable's angle, counter-clockwise from above; any order and spacing.
+        range_m: scalar or (pulse), antenna to centre. None means far field.
+        antenna_m: (pulse, 3), positions in the target frame, instead of angle and range.
+        receiver_m: (pulse, 3), the second antenna of a bistatic radar.
+        reference_range_m: scalar or (pulse), the range of zero phase. None means the centre; 0 a raw VNA sweep.
+        valid: (pulse), false for a missing or rejected pulse, whose samples are never used.
+        channels: a name for each channel.
+        epoch_utc: ISO 8601 time at which `time_s` is zero.
+        provenance: campaign file, instruments and the steps applied.
+    """
+
+    samples: Complex
+    frequency_hz: Real
+    time_s: Real | None
+    dwell_s: float | None
+    angle_deg: Real | None
+    range_m: Real | None
+    antenna_m: Real | None
+    receiver_m: Real | None
+    reference_range_m: Real | None
+    valid: Mask
+    channels: tuple[str, ...]
+    epoch_utc: str | None
+    provenance: Provenance
+
+    def __init__(
+        self,
+        samples: ArrayLike,
+        frequency_hz: ArrayLike,
+        *,
+        time_s: ArrayLike | None = None,
+        dwell_s: float | None = None,
+        angle_deg: ArrayLike | None = None,
+        range_m: ArrayLike | None = None,
+        antenna_m: ArrayLike | None = None,
+        receiver_m: ArrayLike | None = None,
+        reference_range_m: ArrayLike | None = None,
+        valid: ArrayLike | None = None,
+        channels: Sequence[str] | None = None,
+        epoch_utc: str | None = None,
+        provenance: Provenance | None = None,
+    ) -> None:
+        cube = _sample_cube(samples)
+        channel_count, pulses, frequencies = cube.shape
+        vars(self).update(
+            samples=cube,
+            frequency_hz=_frequency_axis(frequency_hz, pulses, frequencies),
+            time_s=_shaped("time_s", time_s, (pulses,)),
+            dwell_s=_dwell(dwell_s),
+            angle_deg=_shaped("angle_deg", angle_deg, (pulses,)),
+            range_m=_shaped("range_m", range_m, (pulses,), ()),
+            antenna_m=_shaped("antenna_m", antenna_m, (pulses, 3)),
+            receiver_m=_shaped("receiver_m", receiver_m, (pulses, 3)),
+            reference_range_m=_shaped("reference_range_m", reference_range_m, (pulses,), ()),
+            valid=_validity(valid, pulses),
+            channels=channel_names(channels, channel_count),
+            epoch_utc=epoch_utc,
+            provenance=provenance or Provenance(),
+        )
+        self._check_geometry()
+        self._check_finite()
+
+    def __repr__(self) -> str:
+        _, pulses, frequencies = self.samples.shape
+        return f"<Capture of {', '.join(self.channels)}: {pulses} pulses x {frequencies} frequencies>"
+
+    def select_channel(self, name: str) -> Self:
+        """This capture with the named channel alone."""
+        require_choice("channel", name, self.channels)
+        return replace(
+            self,
+            samples=self.samples[self.channels.index(name)],
+            channels=(name,),
+            provenance=self.provenance.after("select channel", channel=name),
+        )
+
+    def _check_geometry(self) -> None:
+        if self.antenna_m is not None and (self.angle_deg is not None or self.range_m is not None):
+            raise InputError("antenna_m replaces angle_deg and range_m; give the positions or the angles, not both")
+        if self.receiver_m is not None and self.antenna_m is None:
+            raise InputError("receiver_m needs antenna_m, the transmitter's positions")
+        if self.range_m is not None and (self.range_m <= 0).any():
+            raise InputError("range_m must be above zero; leave it out for the far field")
+        for name, positions in (("antenna_m", self.antenna_m), ("receiver_m", self.receiver_m)):
+            if positions is not None and not positions[self.valid].any(axis=1).all():
+                raise InputError(f"{name} holds (0, 0, 0), but the origin is the target's centre; shift the positions")
+
+    def _check_finite(self) -> None:
+        spoilt = np.flatnonzero(~np.isfinite(self.samples).all(axis=(0, 2)) & self.valid)
+        if spoilt.size:
+            raise InputError(
+                f"samples holds NaN or infinity in {spoilt.size} of {self.valid.size} pulses, first in pulse "
+                f"{spoilt[0]} (counting from 0); mend them, or set valid to false for those pulses"
+            )
+
+
+def valid_samples(capture: Capture) -> Complex:
+    """The samples with invalid pulses set to zero. Raises if no pulse is left."""
+    if not capture.valid.any():
+        raise InputError("no pulse of this capture is valid, so there is nothing to work on")
+    if capture.valid.all():
+        return capture.samples
+    return np.where(capture.valid[:, None], capture.samples, 0)
+
+
+def channel_names(channels: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if channels is None:
+        return tuple(f"ch{number}" for number in range(1, count + 1))
+    names = (channels,) if isinstance(channels, str) else tuple(str(name) for name in channels)
+    if len(names) != count or len(set(names)) != count:
+        raise InputError(f"channels must hold one distinct name for each of the {count} channels, not {list(names)}")
+    return names
+
+
+def _sample_cube(samples: ArrayLike) -> Complex:
+    array = numeric("samples", samples)
+    if array.ndim not in (2, 3) or array.size == 0:
+        raise InputError(
+            f"samples has shape {array.shape}; it must be (channel, pulse, frequency) or (pulse, frequency), not empty"
+        )
+    return frozen_complex(array[None] if array.ndim == 2 else array)
+
+
+def _frequency_axis(frequency_hz: ArrayLike, pulses: int, frequencies: int) -> Real:
+    axis = finite_real("frequency_hz", frequency_hz)
+    if axis.shape != (frequencies,):
+        mend = "transpose samples to (pulse, frequency)" if axis.shape == (pulses,) else "give one for each column"
+        raise InputError(
+            f"frequency_hz has shape {axis.shape}, but samples has {pulses} pulses of {frequencies} frequencies; {mend}"
+        )
+    if (axis <= 0).any():
+        raise InputError("frequency_hz must be above zero: give the frequencies on the air, not at baseband")
+    if axis.max() < 1e4:
+        raise InputError(f"frequency_hz reaches only {axis.max():g} Hz; give it in hertz, not in MHz or GHz")
+    return axis
+
+
+def _shaped(name: str, value: ArrayLike | None, *shapes: tuple[int, ...]) -> Real | None:
+    if value is None:
+        return None
+    array = finite_real(name, value)
+    if array.shape not in shapes:
+        wanted = " or ".join(str(shape) if shape else "a scalar" for shape in shapes)
+        raise InputError(f"{name} has shape {array.shape}, but samples has {shapes[0][0]} pulses; it must be {wanted}")
+    return array
+
+
+def _dwell(dwell_s: float | None) -> float | None:
+    if dwell_s is None:
+        return None
+    array = finite_real("dwell_s", dwell_s)
+    if array.shape != () or array < 0:
+        raise InputError("dwell_s must be one number, zero or above")
+    return float(array)
+
+
+def _validity(valid: ArrayLike | None, pulses: int) -> Mask:
+    flags = _shaped("valid", valid, (pulses,))
+    if flags is not None and not np.isin(flags, (0, 1)).all():
+        raise InputError("valid must hold only true and false, or 1 and 0")
+    return frozen(np.ones(pulses) if flags is None else flags, np.bool_)

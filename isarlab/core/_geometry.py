@@ -1,0 +1,114 @@
+"""Where the antennas stood for each pulse, whichever way the capture says it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from isarlab.core._arrays import Real, typical_step
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError
+
+SPEED_OF_LIGHT_M_S = 299_792_458.0
+
+
+def wavenumber(frequency_hz: Real) -> Real:
+    """Two-way phase per metre of range."""
+    return 4 * np.pi / SPEED_OF_LIGHT_M_S * frequency_hz
+
+
+def antenna_positions(angle_deg: Real, range_m: Real | float, elevation_deg: float = 0.0) -> Real:
+    """(pulse, 3): the antenna in the frame of a target on a turntable."""
+    angle, elevation = np.radians(angle_deg), np.radians(elevation_deg)
+    level = np.cos(elevation)
+    direction = [-level * np.sin(angle), -level * np.cos(angle), np.full_like(angle, np.sin(elevation))]
+    return np.stack(direction, axis=-1) * np.asarray(range_m)[..., None]
+
+
+def has_geometry(capture: Capture) -> bool:
+    return capture.angle_deg is not None or capture.antenna_m is not None
+
+
+def centre_range_m(capture: Capture) -> Real | None:
+    """(pulse): half the two-way path to the centre, or None if the capture does not say."""
+    if capture.antenna_m is not None:
+        receiver_m = capture.antenna_m if capture.receiver_m is None else capture.receiver_m
+        return (np.linalg.norm(capture.antenna_m, axis=1) + np.linalg.norm(receiver_m, axis=1)) / 2
+    return None if capture.range_m is None else np.broadcast_to(capture.range_m, capture.valid.shape)
+
+
+def centre_offset_m(capture: Capture) -> Real:
+    """(pulse): how far the centre lies beyond the range of zero phase. Zero where either is unknown."""
+    centre_m = centre_range_m(capture)
+    if centre_m is None or capture.reference_range_m is None:
+        return np.zeros(capture.valid.size)
+    return centre_m - capture.reference_range_m
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """The antennas of a run of pulses.
+
+    Attributes:
+        antennas_m: (antenna, pulse, 3); two antennas if bistatic. Unit vectors in the far field.
+        offset_m: (pulse), how far the centre lies beyond the range of zero phase.
+        far_field: whether the waves are plane.
+    """
+
+    antennas_m: Real
+    offset_m: Real
+    far_field: bool
+
+    def look(self) -> Real:
+        """(pulse, 2): the growth of range with x and with y, at the centre."""
+        unit = self.antennas_m / np.linalg.norm(self.antennas_m, axis=-1, keepdims=True)
+        return -unit.mean(axis=0)[:, :2]
+
+    def aspect_rad(self) -> Real:
+        """(pulse): the turntable angle that gives each look, unwrapped so that the sector is in one piece."""
+        look = self.look()
+        return _in_one_piece(np.arctan2(look[:, 0], look[:, 1]))
+
+    def range_bounds_m(self, x_m: Real, y_m: Real) -> tuple[Real, Real]:
+        """(pulse) twice: bounds on the range of a rectangle's points, less the centre's."""
+        low, high = np.array([x_m[0], y_m[0], 0.0]), np.array([x_m[-1], y_m[-1], 0.0])
+        if self.far_field:
+            ends = -self.antennas_m[0] * np.stack([low, high])[:, None]
+            return ends.min(axis=0).sum(axis=-1), ends.max(axis=0).sum(axis=-1)
+        centre = np.linalg.norm(self.antennas_m, axis=-1)
+        nearest = np.linalg.norm(self.antennas_m - np.clip(self.antennas_m, low, high), axis=-1)
+        farthest = np.linalg.norm(np.maximum(abs(self.antennas_m - low), abs(self.antennas_m - high)), axis=-1)
+        return (nearest - centre).mean(axis=0), (farthest - centre).mean(axis=0)
+
+
+def geometry_of(capture: Capture) -> Geometry:
+    """The geometry of the valid pulses, at the start of each sweep."""
+    if not capture.valid.any():
+        raise InputError("no pulse of this capture is valid, so there is nothing to work on")
+    far_field = capture.antenna_m is None and capture.range_m is None
+    if capture.antenna_m is not None:
+        antennas = [capture.antenna_m] if capture.receiver_m is None else [capture.antenna_m, capture.receiver_m]
+    elif capture.angle_deg is None:
+        raise InputError("back-projection needs angle_deg or antenna_m, and this capture has neither")
+    elif far_field and capture.reference_range_m is not None:
+        raise InputError(
+            "reference_range_m is given without range_m, so the rotation centre cannot be found; "
+            "add range_m, or leave reference_range_m out if the phase already refers to the centre"
+        )
+    else:
+        antennas = [antenna_positions(capture.angle_deg, 1.0 if capture.range_m is None else capture.range_m)]
+    return Geometry(np.stack(antennas)[:, capture.valid], centre_offset_m(capture)[capture.valid], far_field)
+
+
+def is_whole_circle(aspect_rad: Real) -> bool:
+    """Whether the aspects close on themselves, leaving a gap of a few steps at most."""
+    gap = 2 * np.pi - float(np.ptp(aspect_rad))
+    return gap <= min(3.5 * typical_step(aspect_rad), np.pi / 3)
+
+
+def _in_one_piece(angle_rad: Real) -> Real:
+    """Cut the circle at the widest gap between the angles, and put the sector's middle within half a turn of 0."""
+    ordered = np.sort(angle_rad)
+    gaps = np.diff(ordered, prepend=ordered[-1] - 2 * np.pi)
+    unwrapped = np.where(angle_rad < ordered[np.argmax(gaps)], angle_rad + 2 * np.pi, angle_rad)
+    middle = (unwrapped.min() + unwrapped.max()) / 2
+    return unwrapped - 2 * np.pi * np.rint(middle / (2 * np.pi))

@@ -1,0 +1,42 @@
+"""How much of this computer we may use."""
+
+import os
+from contextlib import AbstractContextManager
+from functools import cache
+from pathlib import Path
+
+import psutil
+from threadpoolctl import ThreadpoolController
+
+from isarlab.core._errors import InputError
+
+_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+
+
+def require_memory(byte_count: float, what: str, mend: str) -> None:
+    """Refuse at once what would otherwise end in swapping or a kill."""
+    free = psutil.virtual_memory().available
+    if _CONTAINER_LIMIT.is_file() and (limit := _CONTAINER_LIMIT.read_text().strip()).isdigit():
+        free = min(free, int(limit))
+    if not byte_count <= free:
+        raise InputError(f"{what} needs {byte_count / 1e9:.3g} GB of memory and {free / 1e9:.3g} GB is free; {mend}")
+
+
+def thread_count() -> int:
+    """The cores open to this process, or OMP_NUM_THREADS where that is set."""
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    if asked.isdigit() and int(asked) > 0:
+        return int(asked)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def single_threaded_blas() -> AbstractContextManager[object]:
+    """For small products between other threaded work: idle BLAS threads spin, and would halve its speed."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

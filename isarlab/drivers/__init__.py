@@ -1,0 +1,1 @@
+"""Instrument drivers, each kind behind a small Protocol."""

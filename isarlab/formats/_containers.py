@@ -1,0 +1,142 @@
+"""HDF5, NPZ and MAT files as one thing: a record of named arrays and texts."""
+
+import math
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from isarlab.core._errors import InputError, IsarlabError
+from isarlab.core._resources import require_memory
+from isarlab.formats._atomic import replacing
+
+Record = dict[str, Any]
+"""Arrays, texts, and nested records for MATLAB structs and HDF5 groups."""
+
+_LARGEST_MAT_VARIABLE = 2**31 - 1024
+
+
+def read_record(path: Path) -> Record:
+    require_file(path)
+    with _reading(path):
+        return _READERS[path.suffix.lower()](path)
+
+
+def write_record(path: Path, record: Record) -> None:
+    with replacing(path) as scratch:
+        _WRITERS[path.suffix.lower()](scratch, record)
+
+
+def require_file(path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"{path}: no such file; check the name")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, not a file")
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except IsarlabError:
+        raise
+    except PermissionError:
+        raise InputError(f"{path}: permission denied") from None
+    except Exception as error:  # The parsers raise nearly anything on a damaged file.
+        kind = path.suffix.lower()
+        raise InputError(f"{path} is truncated, damaged or not a {kind} file ({error}); copy it again") from error
+
+
+def _require_room(path: Path, name: str, byte_count: int) -> None:
+    require_memory(2 * byte_count, f"{path}: '{name}'", "split the file or use a larger computer")
+
+
+def _read_h5(path: Path) -> Record:
+    record: Record = {}
+
+    def take(name: str, item: Any) -> None:
+        if isinstance(item, h5py.Dataset):
+            _require_room(path, name, math.prod(item.shape or ()) * item.dtype.itemsize)
+            *groups, leaf = name.split("/")
+            holder = record
+            for group in groups:
+                holder = holder.setdefault(group, {})
+            holder[leaf] = item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
+
+    with h5py.File(path, "r") as file:
+        record |= {name: value.decode() if isinstance(value, bytes) else value for name, value in file.attrs.items()}
+        file.visititems(take)
+    return record
+
+
+def _write_h5(path: Path, record: Record) -> None:
+    with h5py.File(path, "w") as file:
+        for name, value in record.items():
+            if isinstance(value, str | int):
+                file.attrs[name] = value
+            else:
+                array = np.asarray(value)
+                # A checksum turns a flipped bit into an error. MATLAB reads h5py's booleans as text.
+                data = array.astype(np.uint8) if array.dtype == bool else array
+                file.create_dataset(name, data=data, fletcher32=array.ndim > 0)
+
+
+def _read_npz(path: Path) -> Record:
+    record: Record = {}
+    with zipfile.ZipFile(path) as archive:
+        for member in archive.infolist():
+            name = member.filename.removesuffix(".npy")
+            _require_room(path, name, member.file_size)
+            with archive.open(member) as stream:
+                try:
+                    array = np.lib.format.read_array(stream, allow_pickle=False)
+                except ValueError as error:
+                    if "allow_pickle" not in str(error):
+                        raise
+                    raise InputError(
+                        f"{path}: '{name}' holds pickled objects, which are never opened; save it as a plain array"
+                    ) from None
+            record[name] = str(array) if array.dtype.kind == "U" and array.ndim == 0 else array
+    return record
+
+
+def _write_npz(path: Path, record: Record) -> None:
+    with path.open("wb") as file:
+        np.savez(file, **record)
+
+
+def _read_mat(path: Path) -> Record:
+    import scipy.io
+
+    def plain(value: Any) -> Any:
+        if not isinstance(value, np.ndarray):
+            return value
+        if value.dtype.names and value.size == 1:
+            return {name: plain(value.flat[0][name]) for name in value.dtype.names}
+        if value.dtype.kind == "U" and value.size <= 1:
+            return "".join(value.flat)
+        return value
+
+    with path.open("rb") as file:
+        if scipy.io.matlab.matfile_version(file)[0] == 2:
+            raise InputError(f"{path} is a MAT v7.3 file, which cannot be read; save it with MATLAB's -v7 option")
+        return {name: plain(value) for name, value in scipy.io.loadmat(file).items() if not name.startswith("__")}
+
+
+def _write_mat(path: Path, record: Record) -> None:
+    import scipy.io
+
+    if any(np.asarray(value).nbytes > _LARGEST_MAT_VARIABLE for value in record.values()):
+        raise InputError("a .mat file holds at most 2 GB in a variable; write .h5, which MATLAB also reads")
+    with path.open("wb") as file:
+        scipy.io.savemat(file, record, oned_as="column")
+
+
+_READERS: dict[str, Callable[[Path], Record]] = {".h5": _read_h5, ".npz": _read_npz, ".mat": _read_mat}
+_WRITERS: dict[str, Callable[[Path, Record], None]] = {".h5": _write_h5, ".npz": _write_npz, ".mat": _write_mat}
+_READERS[".hdf5"], _WRITERS[".hdf5"] = _read_h5, _write_h5
+RECORD_SUFFIXES = tuple(_WRITERS)

@@ -1,0 +1,58 @@
+"""Loading and saving by file name."""
+
+import os
+from pathlib import Path
+
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError, naming
+from isarlab.core._image import Image
+from isarlab.formats._containers import RECORD_SUFFIXES, read_record, require_file, write_record
+from isarlab.formats._records import from_record, to_record
+
+_DESCRIPTOR_SUFFIXES = (".yaml", ".yml")
+
+
+def load(path: str | os.PathLike[str]) -> Capture:
+    """Read a capture from .h5, .npz or .mat, or through a .yaml descriptor."""
+    value = load_any(Path(path))
+    if not isinstance(value, Capture):
+        raise InputError(f"{path} holds an image, not a capture; give the file that it was made from")
+    return value
+
+
+def load_image(path: str | os.PathLike[str]) -> Image:
+    """Read an image from .h5, .npz or .mat."""
+    value = load_any(Path(path))
+    if not isinstance(value, Image):
+        raise InputError(f"{path} holds a capture, not an image; form an image from it first")
+    return value
+
+
+def save(value: Capture | Image, path: str | os.PathLike[str]) -> None:
+    """Write a capture or an image as .h5, .npz or .mat, by the suffix. The file is replaced whole or not at all."""
+    if Path(path).suffix.lower() not in RECORD_SUFFIXES:
+        raise InputError(f"cannot write {path}; end its name with one of {', '.join(RECORD_SUFFIXES)}")
+    write_record(Path(path), to_record(value))
+
+
+def load_any(path: Path) -> Capture | Image:
+    require_file(path)
+    if path.suffix.lower() in _DESCRIPTOR_SUFFIXES:
+        from isarlab.formats._descriptor import load_described
+
+        return load_described(path)
+    if path.suffix.lower() not in RECORD_SUFFIXES:
+        known = ", ".join(RECORD_SUFFIXES + _DESCRIPTOR_SUFFIXES)
+        raise InputError(f"cannot tell what {path} holds; its name must end in one of {known}")
+    record = read_record(path)
+    with naming(path):
+        return from_record(record)
+
+
+def source_files(path: Path) -> list[Path]:
+    """Every file that loading `path` reads."""
+    if path.suffix.lower() not in _DESCRIPTOR_SUFFIXES:
+        return [path]
+    from isarlab.formats._descriptor import described_files
+
+    return [path, *described_files(path)]

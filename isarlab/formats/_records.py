@@ -1,0 +1,113 @@
+"""The stored form of captures and images, the same in every container. docs/files.md specifies it."""
+
+import difflib
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from isarlab._version import __version__
+from isarlab.core._arrays import numeric
+from isarlab.core._capture import ARRAY_NAMES, Capture
+from isarlab.core._errors import InputError, warn
+from isarlab.core._image import COLUMN_AXES, Image
+from isarlab.core._provenance import Provenance, Step
+from isarlab.formats._containers import Record
+
+FORMAT_VERSION = 1
+
+_IMAGE_AXES = ("y_m", *COLUMN_AXES, "aspect_deg")
+_MAY_BE_SCALAR = ("dwell_s", "range_m", "reference_range_m")
+_TABLES = ("samples", "antenna_m", "receiver_m")
+
+
+def to_record(value: Capture | Image) -> Record:
+    if isinstance(value, Capture):
+        kind, arrays = "capture", {name: getattr(value, name) for name in (*ARRAY_NAMES, "epoch_utc")}
+    else:
+        kind, arrays = "image", {"image": value.values} | {name: getattr(value, name) for name in _IMAGE_AXES}
+    return {name: array for name, array in arrays.items() if array is not None} | {
+        "format": f"isarlab-{kind}",
+        "format_version": FORMAT_VERSION,
+        "software_version": __version__,
+        "channels": json.dumps(value.channels),
+        "campaign": value.provenance.campaign,
+        "instruments": json.dumps(dict(value.provenance.instruments)),
+        "steps": json.dumps([asdict(step) for step in value.provenance.steps]),
+    }
+
+
+def from_record(record: Record) -> Capture | Image:
+    _check_version(record)
+    if "image" in record and "samples" not in record:
+        _require(record, "y_m")
+        axes = {name: vector(name, record[name]) for name in _IMAGE_AXES if name in record}
+        return Image(record["image"], **axes, **_labels(record))
+    _require(record, "samples", "frequency_hz")
+    _warn_of_misspelt_names(record)
+    require_complex("samples", record["samples"])
+    arrays = {name: as_capture_array(name, record[name]) for name in ARRAY_NAMES if name in record}
+    return Capture(**arrays, epoch_utc=_text(record, "epoch_utc") or None, **_labels(record))
+
+
+def as_capture_array(name: str, value: Any) -> Any:
+    """Undoes MATLAB's habit of storing vectors and scalars as matrices."""
+    if name in _TABLES:
+        return value
+    array = vector(name, value)
+    return array.reshape(()) if name in _MAY_BE_SCALAR and array.size == 1 else array
+
+
+def vector(name: str, value: Any) -> Any:
+    array = numeric(name, value)
+    return array.ravel() if array.size == max(array.shape, default=1) else array
+
+
+def require_complex(name: str, samples: Any) -> None:
+    if numeric(name, samples).dtype.kind != "c":
+        raise InputError(f"'{name}' is real, which would image every point with a mirrored twin; give complex samples")
+
+
+def _check_version(record: Record) -> None:
+    if "format_version" not in record or not _text(record, "format").startswith("isarlab"):
+        return
+    version = vector("format_version", record["format_version"])
+    if version.size != 1 or not version[0] <= FORMAT_VERSION:
+        raise InputError(
+            f"it has format version {np.squeeze(version)}, and this isarlab reads up to {FORMAT_VERSION}; upgrade isarlab"
+        )
+
+
+def _require(record: Record, *names: str) -> None:
+    for name in names:
+        if name not in record:
+            held = ", ".join(list(record)[:12]) or "nothing"
+            raise InputError(f"it has no '{name}' (it holds {held}); write a descriptor that names its variables")
+
+
+def _warn_of_misspelt_names(record: Record) -> None:
+    absent = [name for name in ARRAY_NAMES if name not in record]
+    for name in record.keys() - ARRAY_NAMES:
+        if near := difflib.get_close_matches(name.lower(), absent, n=1, cutoff=0.7):
+            warn(f"'{name}' is not a name that isarlab reads, so it is ignored; did you mean '{near[0]}'?")
+
+
+def _text(record: Record, name: str) -> str:
+    value = record.get(name)
+    return value if isinstance(value, str) else ""
+
+
+def _labels(record: Record) -> dict[str, Any]:
+    if not _text(record, "format").startswith("isarlab"):
+        return {}
+    try:
+        channels = json.loads(_text(record, "channels") or "null")
+        instruments = dict(json.loads(_text(record, "instruments") or "{}"))
+        steps = tuple(
+            Step(str(step["name"]), dict(step["settings"]), str(step["software_version"]))
+            for step in json.loads(_text(record, "steps") or "[]")
+        )
+    except (ValueError, TypeError, KeyError) as error:
+        raise InputError(f"its channels, instruments or steps are damaged ({error})") from None
+    return {"channels": channels, "provenance": Provenance(_text(record, "campaign"), instruments, steps)}

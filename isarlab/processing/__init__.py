@@ -1,0 +1,1 @@
+"""Plain functions on immutable values: no I/O and no printing."""

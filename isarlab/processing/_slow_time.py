@@ -1,0 +1,11 @@
+"""The axis along which pulses follow each other, for a capture with no geometry."""
+
+import numpy as np
+
+from isarlab.core._arrays import Real
+from isarlab.core._capture import Capture
+
+
+def slow_time(capture: Capture) -> Real:
+    """(pulse): the time stamps, or else the pulses' numbers."""
+    return np.arange(float(capture.valid.size)) if capture.time_s is None else capture.time_s

@@ -1,0 +1,1 @@
+"""Range profiles, range-Doppler and back-projection."""

@@ -1,0 +1,76 @@
+"""The path for any antenna positions and any grid: each pixel reads each pulse's upsampled range profile."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
+from isarlab.core._geometry import Geometry
+from isarlab.core._grid import Grid
+from isarlab.core._resources import require_memory, thread_count
+from isarlab.processing.imaging import _kernels
+from isarlab.processing.imaging._nufft import Nufft, wrapped
+
+# Linear interpolation, with its droop undone, errs by 0.16 / upsampling^2 rms over the band: -73 dB.
+_UPSAMPLING = 27
+_PROFILE_VALUES_AT_ONCE = 1 << 20
+_GUARD_BINS = 2
+
+
+class AnyPosition:
+    name = "any-position"
+
+    def __init__(self, geometry: Geometry, wavenumbers: Real, grid: Grid) -> None:
+        carrier = float(wavenumbers.min() + wavenumbers.max()) / 2
+        near_m, far_m = geometry.range_bounds_m(grid.x_m, grid.y_m)
+        bin_m = 2 * np.pi / (_UPSAMPLING * max(float(np.ptp(wavenumbers)), 1e-6 * carrier))
+        self._bins = int((far_m - near_m).max() / bin_m) + 2 * _GUARD_BINS + 2
+        require_memory(64 * self._bins, f"a grid {(far_m - near_m).max():.3g} m deep", "make its extent smaller")
+        start_m = near_m - _GUARD_BINS * bin_m
+
+        pulses = start_m.size
+        self._batches = row_blocks(pulses, self._bins, _PROFILE_VALUES_AT_ONCE)
+        per_bin_rad = (wavenumbers - carrier) * bin_m
+        sizes = {batch.stop - batch.start for batch in self._batches}
+        self._profilers = {size: Nufft((self._bins,), (wrapped(per_bin_rad),), batch=size) for size in sizes}
+        # Moves each profile's first bin to start_m, and undoes the interpolation's droop.
+        self._weights = np.empty((pulses, wavenumbers.size), np.complex64)
+        droop = np.sinc(per_bin_rad / (2 * np.pi)) ** 2
+        for rows in row_blocks(*self._weights.shape):
+            phase = np.outer(geometry.offset_m[rows] + start_m[rows], wavenumbers) + per_bin_rad * (self._bins // 2)
+            self._weights[rows] = phasor(phase) / droop
+
+        centre_m = 0.0 if geometry.far_field else np.linalg.norm(geometry.antennas_m, axis=-1).mean(axis=0)
+        # The kernels measure in bins.
+        self._antennas = np.ascontiguousarray(geometry.antennas_m.transpose(1, 0, 2))
+        self._antennas = self._antennas / (1 if geometry.far_field else bin_m)
+        self._starts = (centre_m + start_m) / bin_m
+        self._scene = grid.x_m / bin_m, grid.y_m / bin_m, geometry.far_field, carrier * bin_m / (2 * np.pi)
+        self._shape = grid.shape
+
+    def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
+        values = np.zeros(self._shape, np.complex64)
+        threads = thread_count()
+        with ThreadPoolExecutor(threads) as pool:
+            for batch in self._batches:
+                size = batch.stop - batch.start
+                profiles = self._profilers[size].to_modes(samples[batch] * self._weights[batch]).reshape(size, -1)
+                pulses = profiles, self._antennas[batch], self._starts[batch]
+                list(pool.map(partial(_kernels.gather, values, *pulses, *self._scene, threads), range(threads)))
+                if progress:
+                    progress(batch.stop, len(samples))
+        return values
+
+    def forward(self, values: Complex) -> Complex:
+        samples = self._weights.conj()
+        values = np.require(values, requirements="CW")
+        threads = thread_count()
+        with ThreadPoolExecutor(threads) as pool:
+            for batch in self._batches:
+                size = batch.stop - batch.start
+                profiles = np.zeros((size, self._bins), np.complex64)
+                pulses = profiles, self._antennas[batch], self._starts[batch]
+                list(pool.map(partial(_kernels.scatter, values, *pulses, *self._scene, threads), range(threads)))
+                samples[batch] *= self._profilers[size].to_points(profiles)
+        return samples

@@ -1,0 +1,33 @@
+"""Windowed, scaled back-projection."""
+
+import numpy as np
+
+from isarlab.core._arrays import Complex, Progress
+from isarlab.core._capture import Capture, valid_samples
+from isarlab.core._geometry import geometry_of, has_geometry, is_whole_circle
+from isarlab.core._grid import Grid
+from isarlab.processing._slow_time import slow_time
+from isarlab.processing._windows import window_weights
+from isarlab.processing.imaging._projector import Projector
+
+
+def backproject(capture: Capture, grid: Grid, window: str, progress: Progress | None = None) -> tuple[Complex, str]:
+    """The pixels (channel, y, x), and the name of the path that made them."""
+    projector = Projector(capture, grid)
+    return projector.adjoint(windowed_samples(capture, window), progress=progress), projector.path
+
+
+def windowed_samples(capture: Capture, window: str) -> Complex:
+    """The samples times weights that add up to one, so that a point's conjugate sum reads its amplitude."""
+    samples = valid_samples(capture)
+    across = np.zeros(capture.valid.size)
+    if has_geometry(capture):
+        aspect_rad = geometry_of(capture).aspect_rad()
+        # A whole circle has no ends to taper, and a taper would favour one side of the target.
+        across[capture.valid] = window_weights("none" if is_whole_circle(aspect_rad) else window, aspect_rad)
+    else:
+        across[capture.valid] = window_weights(window, slow_time(capture)[capture.valid])
+    along = window_weights(window, capture.frequency_hz)
+    weighted = np.multiply(samples, (along / along.sum()).astype(np.float32), dtype=np.complex64)
+    weighted *= (across / across.sum()).astype(np.float32)[:, None]
+    return weighted

@@ -1,0 +1,89 @@
+"""Lays pixels over an extent, and warns of grids that the capture cannot support."""
+
+import math
+
+import numpy as np
+
+from isarlab.core._arrays import Real
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError, warn
+from isarlab.core._geometry import geometry_of
+from isarlab.core._grid import Grid
+from isarlab.core._resolution import resolution_of
+from isarlab.processing.imaging._projector import require_grid_memory
+from isarlab.processing.imaging._survey import Extent
+
+_PIXELS_PER_CELL = 4
+_FEWEST_PIXELS = 256
+_USUAL_MOST_PIXELS = 2048
+_MOST_PIXELS = 4096
+
+
+def check_request(extent_m: Extent | None, pixel_m: float | None) -> None:
+    if pixel_m is not None and not 0 < pixel_m < math.inf:
+        raise InputError(f"the pixel size must be above zero, not {pixel_m}")
+    if extent_m is not None and not (
+        len(extent_m) == 4 and np.isfinite(extent_m).all() and extent_m[0] < extent_m[1] and extent_m[2] < extent_m[3]
+    ):
+        raise InputError(f"the extent must be X0 X1 Y0 Y1 with X0 < X1 and Y0 < Y1, not {extent_m}")
+
+
+def default_pixels(extent: Extent, cells: tuple[float, float], square: bool) -> tuple[float, float]:
+    """Four pixels to a cell; more in a small image and fewer in a large one."""
+    pixels = []
+    for span, cell in zip((extent[1] - extent[0], extent[3] - extent[2]), cells, strict=True):
+        pixel = min(cell / _PIXELS_PER_CELL, span / _FEWEST_PIXELS)
+        pixel = max(pixel, min(span / _USUAL_MOST_PIXELS, cell / 1.5), span / _MOST_PIXELS)
+        if pixel > cell:
+            warn("the pixels are larger than the resolution, so points may fall between them; choose a smaller extent")
+        pixels.append(_round_down(pixel))
+    if square and max(pixels) < 2 * min(pixels):
+        return min(pixels), min(pixels)
+    return pixels[0], pixels[1]
+
+
+def lay_grid(extent: Extent, pixels: tuple[float, float], channels: int, aligned: bool) -> Grid:
+    """Pixels from the lower edges; or, if `aligned`, at whole multiples of their size, so that one is at zero."""
+    require_grid_memory((extent[3] - extent[2]) / pixels[1] + 1, (extent[1] - extent[0]) / pixels[0] + 1, channels)
+
+    def axis(low: float, high: float, pixel: float) -> Real:
+        low = math.ceil(low / pixel) * pixel if aligned else low
+        return low + pixel * np.arange(max(1, math.floor((high - low) / pixel + 1e-6) + 1))
+
+    return Grid(axis(extent[0], extent[1], pixels[0]), axis(extent[2], extent[3], pixels[1]))
+
+
+def warn_if_ambiguous(capture: Capture, grid: Grid) -> None:
+    resolution = resolution_of(capture)
+    corners = np.array([complex(x, y) for x in grid.x_m[[0, -1]] for y in grid.y_m[[0, -1]]])
+    aspect_rad = geometry_of(capture).aspect_rad()
+    seen = corners * np.exp(1j * (aspect_rad.min() + aspect_rad.max()) / 2)
+    for name, reach_m, extent_m, step in (
+        ("range", abs(seen.imag).max(), resolution.range_extent_m, "frequency"),
+        ("cross-range", abs(seen.real).max(), resolution.cross_range_extent_m, "angle"),
+    ):
+        if extent_m is not None and reach_m > extent_m / 2 * (1 + 1e-6):
+            warn(
+                f"the grid reaches {reach_m:.3g} m from the centre in {name}, past the unambiguous extent of "
+                f"+-{extent_m / 2:.3g} m, so it may show ghosts; choose a smaller extent or measure in finer {step} steps"
+            )
+
+
+def warn_if_migrating(capture: Capture, grid: Grid) -> None:
+    """Range-Doppler blurs points that change cell during the turn, and misplaces those near the antenna."""
+    resolution, geometry = resolution_of(capture), geometry_of(capture)
+    if resolution.aperture_deg is None or resolution.range_m is None or resolution.cross_range_m is None:
+        return
+    radius_m = np.hypot(abs(grid.x_m).max(), abs(grid.y_m).max())
+    error_m = radius_m * np.radians(resolution.aperture_deg) / 2
+    if not geometry.far_field:
+        error_m += radius_m**2 / (2 * np.linalg.norm(geometry.antennas_m, axis=-1).min())
+    cells = error_m / min(resolution.range_m, resolution.cross_range_m)
+    if cells > 1:
+        warn(f"range-doppler smears or shifts the corners of this grid by up to {cells:.1f} cells; use backprojection")
+
+
+def _round_down(value: float) -> float:
+    """To two significant figures."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return float(f"{math.floor(value / unit + 1e-9) * unit:.2g}")

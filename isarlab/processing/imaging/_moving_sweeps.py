@@ -1,0 +1,96 @@
+"""Projection for a target that moves during each sweep.
+
+Within one sweep, a pixel's phase is a smooth function of time, so it can be interpolated from a few instants. Each
+sweep therefore becomes a few still pulses, at Chebyshev instants, whose samples carry the Lagrange weights. Any path
+can take those. The centre's own motion, which may be many wavelengths, is put back exactly.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import BarycentricInterpolator, make_interp_spline
+from scipy.special import gammaln
+
+from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError
+from isarlab.core._geometry import Geometry, antenna_positions, geometry_of, wavenumber
+from isarlab.core._grid import Grid
+from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD, ProjectionPath
+
+_MOST_INSTANTS = 64
+
+
+class MovingSweeps:
+    def __init__(self, capture: Capture, grid: Grid, plan_still: Callable[[Geometry], ProjectionPath]) -> None:
+        start = geometry_of(capture)
+        wavenumbers = wavenumber(capture.frequency_hz)
+        delays_s = (capture.dwell_s or 0.0) * np.arange(wavenumbers.size)
+        antennas_after = _trajectory(capture)
+
+        count = _instants_needed(start, antennas_after(delays_s[-1:])[:, :, 0], grid, float(wavenumbers.max()))
+        instants_s = delays_s[-1] * (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
+        self._weights = BarycentricInterpolator(instants_s, np.eye(count))(delays_s).T.astype(np.float32)
+        antennas_m = antennas_after(instants_s).reshape(len(start.antennas_m), -1, 3)
+        self._still = plan_still(Geometry(antennas_m, np.zeros(antennas_m.shape[1]), start.far_field))
+        self.name = self._still.name
+
+        self._to_centre = np.ones((start.offset_m.size, wavenumbers.size), np.complex64)
+        if capture.reference_range_m is not None:
+            reference_m = np.broadcast_to(capture.reference_range_m, capture.valid.shape)[capture.valid, None]
+            for steps in row_blocks(wavenumbers.size, len(reference_m)):
+                centre_m = np.linalg.norm(antennas_after(delays_s[steps]), axis=-1).mean(axis=0)
+                self._to_centre[:, steps] = phasor((centre_m - reference_m) * wavenumbers[steps])
+
+    def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
+        still = (samples * self._to_centre)[:, None] * self._weights
+        return self._still.adjoint(still.reshape(-1, samples.shape[1]), progress)
+
+    def forward(self, values: Complex) -> Complex:
+        still = self._still.forward(values).reshape(-1, *self._weights.shape)
+        return (still * self._weights).sum(axis=1) * self._to_centre.conj()
+
+
+def _trajectory(capture: Capture) -> Callable[[Real], Real]:
+    """From delays after the start of a sweep to positions (antenna, valid pulse, delay, 3)."""
+    if capture.time_s is None:
+        raise InputError("dwell_s needs time_s, to tell how far the target moves in a sweep; add one or drop the other")
+    time_s = capture.time_s[capture.valid]
+    order = np.argsort(time_s)
+    if time_s.size < 2 or (np.diff(time_s[order]) == 0).any():
+        raise InputError("dwell_s needs at least two pulses, each with a time_s of its own")
+
+    def follow(values: Real, period: float | None = None) -> Callable[[Real], Real]:
+        in_order = values[capture.valid][order]
+        in_order = in_order if period is None else np.unwrap(in_order, period=period)
+        curve = make_interp_spline(time_s[order], in_order, k=min(3, time_s.size - 1))
+        return lambda delays_s: curve(time_s[:, None] + delays_s)
+
+    if capture.angle_deg is None:
+        antennas = [follow(positions) for positions in (capture.antenna_m, capture.receiver_m) if positions is not None]
+        return lambda delays_s: np.stack([antenna(delays_s) for antenna in antennas])
+    angle_deg = follow(capture.angle_deg, period=360)
+    range_m = follow(np.broadcast_to(1.0 if capture.range_m is None else capture.range_m, capture.valid.shape))
+    return lambda delays_s: antenna_positions(angle_deg(delays_s), range_m(delays_s))[None]
+
+
+def _instants_needed(start: Geometry, end_m: Real, grid: Grid, highest_wavenumber: float) -> int:
+    """From the bound on Chebyshev interpolation of exp(j b t) over |t| <= 1, which is 2 (b / 2)^n / n!."""
+
+    def ranges_m(antennas_m: Real) -> Real:
+        x_m, y_m = (np.linspace(axis[0], axis[-1], 5) for axis in (grid.x_m, grid.y_m))
+        probes_m = np.stack(np.meshgrid(x_m, y_m, [0.0]), axis=-1).reshape(-1, 1, 1, 3)
+        if start.far_field:
+            return -(antennas_m * probes_m).sum(axis=-1)
+        return np.linalg.norm(antennas_m - probes_m, axis=-1) - np.linalg.norm(antennas_m, axis=-1)
+
+    swing_rad = highest_wavenumber * abs(ranges_m(end_m) - ranges_m(start.antennas_m)).max() / 2
+    counts = np.arange(2, _MOST_INSTANTS + 1)
+    enough = counts * np.log(swing_rad / 2 + 1e-12) - gammaln(counts + 1) < np.log(PHASE_TOLERANCE_RAD / 2)
+    if not enough.any():
+        raise InputError(
+            f"the grid's edge moves {swing_rad / np.pi:.0f} cycles of phase during one sweep; "
+            "check dwell_s and time_s, or make the extent smaller"
+        )
+    # One more, for the curvature of the motion.
+    return int(counts[enough][0]) + 1

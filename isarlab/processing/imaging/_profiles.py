@@ -1,0 +1,42 @@
+"""Range profiles."""
+
+import numpy as np
+
+from isarlab.core._arrays import Real, phasor, typical_step
+from isarlab.core._capture import Capture, valid_samples
+from isarlab.core._errors import InputError
+from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, centre_offset_m, centre_range_m, wavenumber
+from isarlab.core._profiles import RangeProfiles
+from isarlab.core._resources import require_memory
+from isarlab.processing._windows import DEFAULT_WINDOW, window_weights
+from isarlab.processing.imaging._nufft import Nufft, wrapped
+
+
+def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling: int = 2) -> RangeProfiles:
+    """Each pulse's echo over one unambiguous range, with `upsampling` bins to a resolution cell.
+
+    The result has `values` (channel, pulse, range), in which a point of amplitude a reads a, and `range_m`.
+    """
+    if upsampling < 1:
+        raise InputError("upsampling must be 1 or more")
+    range_m = range_axis_m(capture, upsampling)
+    channels, pulses, frequencies = capture.samples.shape
+    require_memory(24 * channels * pulses * range_m.size, "a set of range profiles", "upsample less")
+    wavenumbers = wavenumber(capture.frequency_hz)
+    weights = window_weights(window, capture.frequency_hz)
+    to_middle = phasor(np.outer(centre_offset_m(capture) + range_m[range_m.size // 2], wavenumbers))
+    sweeps = valid_samples(capture) * to_middle * (weights / weights.sum()).astype(np.float32)
+    transform = Nufft((range_m.size,), (wrapped(wavenumbers * (range_m[1] - range_m[0])),), batch=channels * pulses)
+    values = transform.to_modes(sweeps.reshape(-1, frequencies))
+    return RangeProfiles(values.reshape(channels, pulses, -1), range_m)
+
+
+def range_axis_m(capture: Capture, upsampling: float) -> Real:
+    """One unambiguous range about the centre; or outwards from the antenna, for a raw sweep with no known centre."""
+    step_hz = typical_step(capture.frequency_hz)
+    if not step_hz:
+        raise InputError("one frequency gives no range; measure a band of them")
+    bins = round(upsampling * (np.ptp(capture.frequency_hz) / step_hz + 1))
+    raw = centre_range_m(capture) is None and capture.reference_range_m is not None
+    first = 0 if raw and not np.any(capture.reference_range_m) else -(bins // 2)
+    return (first + np.arange(bins)) * SPEED_OF_LIGHT_M_S / (2 * step_hz * bins)

@@ -1,0 +1,117 @@
+"""Back-projection and its adjoint, planned once along the fastest path that is right for the geometry."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isarlab.core._arrays import Complex, Progress, Real, numeric
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError
+from isarlab.core._geometry import Geometry, geometry_of, wavenumber
+from isarlab.core._grid import Grid
+from isarlab.core._resources import require_memory
+from isarlab.processing.imaging._circle import CircleLayout, plan_circle
+from isarlab.processing.imaging._path import ProjectionPath, is_even
+from isarlab.processing.imaging._plane_waves import plan_far_field
+
+_BYTES_PER_PIXEL = 64
+# A plane wave of the circle path costs about as much as this many pixel-pulses of the any-position kernel.
+_WAVE_COST = 100
+# Up to here the circle path is done before the kernel's compiler has loaded.
+_FEW_WAVES = 1 << 21
+
+
+class Projector:
+    """The conjugate sum between a capture's samples and a grid, and its adjoint.
+
+    adjoint(s)[y, x] = sum over valid pulses p and frequencies f of s[p, f] exp(+j 4 pi f (d - reference_range) / c),
+
+    where d is half the two-way path to the pixel. There is no window and no scaling. Only the capture's axes and
+    geometry are used, so one projector serves any samples taken the same way. Results are complex64, and within
+    -60 dB of that sum in double precision.
+    """
+
+    def __init__(self, capture: Capture, grid: Grid) -> None:
+        require_grid_memory(*grid.shape)
+        self._sample_shape = capture.samples.shape[1:]
+        self._grid_shape = grid.shape
+        self._valid = slice(None) if capture.valid.all() else capture.valid
+        wavenumbers = wavenumber(capture.frequency_hz)
+        self._path: ProjectionPath
+        if capture.dwell_s and wavenumbers.size > 1:
+            from isarlab.processing.imaging._moving_sweeps import MovingSweeps
+
+            self._path = MovingSweeps(capture, grid, lambda still: _plan(still, wavenumbers, grid))
+        else:
+            self._path = _plan(geometry_of(capture), wavenumbers, grid)
+
+    @property
+    def path(self) -> str:
+        """Which path was chosen: 'far-field', 'near-field circle' or 'any-position'."""
+        return self._path.name
+
+    def adjoint(self, samples: ArrayLike, *, progress: Progress | None = None) -> Complex:
+        """(..., pulse, frequency) to (..., y, x). On the slow path, `progress(done, total)` is called as it goes."""
+        stack = _checked("samples", samples, self._sample_shape, "pulse, frequency")
+        count = int(np.prod(stack.shape[:-2]))
+
+        def project(index: int, one: Complex) -> Complex:
+            report = progress and (lambda done, total: progress(index * total + done, count * total))
+            return self._path.adjoint(np.asarray(one[self._valid], np.complex64), report)
+
+        return _each(stack, self._grid_shape, project)
+
+    def forward(self, values: ArrayLike) -> Complex:
+        """(..., y, x) to (..., pulse, frequency): the echoes of a point at each pixel. Invalid pulses are zero."""
+
+        def project(_: int, one: Complex) -> Complex:
+            echoes = self._path.forward(np.asarray(one, np.complex64))
+            if echoes.shape == self._sample_shape:
+                return echoes
+            samples = np.zeros(self._sample_shape, np.complex64)
+            samples[self._valid] = echoes
+            return samples
+
+        return _each(_checked("values", values, self._grid_shape, "y, x"), self._sample_shape, project)
+
+
+def require_grid_memory(rows: float, columns: float, channels: int = 1) -> None:
+    require_memory(
+        _BYTES_PER_PIXEL * channels * rows * columns,
+        f"a grid of {columns:.6g} x {rows:.6g} pixels",
+        "make the pixels larger or the extent smaller",
+    )
+
+
+def _plan(geometry: Geometry, wavenumbers: Real, grid: Grid) -> ProjectionPath:
+    if is_even(grid.x_m, wavenumbers.max()) and is_even(grid.y_m, wavenumbers.max()):
+        if geometry.far_field:
+            return plan_far_field(geometry, wavenumbers, grid)
+        layout = CircleLayout.fit(geometry, wavenumbers, grid)
+        worthwhile = max(_FEW_WAVES, geometry.offset_m.size * grid.x_m.size * grid.y_m.size / _WAVE_COST)
+        if layout and layout.shape[0] * layout.shape[1] <= worthwhile:
+            circle = plan_circle(layout, geometry.offset_m, wavenumbers, grid)
+            if circle:
+                return circle
+    from isarlab.processing.imaging._any_position import AnyPosition  # Numba is slow to import.
+
+    return AnyPosition(geometry, wavenumbers, grid)
+
+
+def _checked(name: str, value: ArrayLike, shape: tuple[int, ...], axes: str) -> Complex:
+    array = numeric(name, value)
+    if array.shape[-2:] != shape:
+        raise InputError(f"{name} has shape {array.shape}, but this projector was planned for ({axes}) = {shape}")
+    return array
+
+
+def _each(stack: Complex, shape: tuple[int, ...], project: Callable[[int, Complex], Complex]) -> Complex:
+    """Projects each matrix of a stack; a lone one is spared the copy."""
+    leading = stack.shape[:-2]
+    if np.prod(leading) == 1:
+        return project(0, stack.reshape(stack.shape[-2:])).reshape(*leading, *shape)
+    result = np.empty((*leading, *shape), np.complex64)
+    for count, index in enumerate(np.ndindex(leading)):
+        result[index] = project(count, stack[index])
+    return result

@@ -1,0 +1,1 @@
+"""A physical scene, and instruments that observe it and speak their wire protocols."""
