@@ -1,13 +1,14 @@
 """A formed image, with the axes that were really measured."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from numpy.typing import ArrayLike
 
 from isarlab.core._arrays import Complex, Real, ascending_axis, finite_real, frozen_complex, numeric
 from isarlab.core._capture import channel_names
-from isarlab.core._errors import InputError
+from isarlab.core._errors import InputError, require_choice
 from isarlab.core._provenance import Provenance
 
 COLUMN_AXES = ("x_m", "doppler_hz", "doppler_cycles_per_pulse")
@@ -74,6 +75,11 @@ class Image:
     def __repr__(self) -> str:
         _, rows, columns = self.values.shape
         return f"<Image of {', '.join(self.channels)}: {rows} in y_m x {columns} in {column_axis(self)[0]}>"
+
+    def select_channel(self, name: str) -> Self:
+        """This image with the named channel alone."""
+        require_choice("channel", name, self.channels)
+        return replace(self, values=self.values[self.channels.index(name)], channels=(name,))
 
 
 def column_axis(image: Image) -> tuple[str, Real]:

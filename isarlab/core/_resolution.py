@@ -31,15 +31,17 @@ def resolution_of(capture: Capture) -> Resolution:
     scale = SPEED_OF_LIGHT_M_S / (2 * shortening)
 
     step_hz = typical_step(frequency_hz)
-    in_range = (scale / (float(np.ptp(frequency_hz)) + step_hz), scale / step_hz) if step_hz else (None, None)
+    range_m = scale / (float(np.ptp(frequency_hz)) + step_hz) if step_hz else None
+    range_extent_m = scale / step_hz if step_hz else None
     aspect_rad = np.zeros(1) if geometry is None else geometry.aspect_rad()
     step_rad = typical_step(aspect_rad)
     if step_rad < 1e-12:
-        return Resolution(*in_range)
+        return Resolution(range_m, range_extent_m)
     aperture_rad = min(float(np.ptp(aspect_rad)) + step_rad, 2 * np.pi)
     middle_hz = float(frequency_hz.min() + frequency_hz.max()) / 2
     return Resolution(
-        *in_range,
+        range_m,
+        range_extent_m,
         cross_range_m=float(scale / (middle_hz * 2 * np.sin(min(aperture_rad, np.pi) / 2))),
         cross_range_extent_m=float(scale / (frequency_hz.max() * step_rad)),
         aperture_deg=float(np.degrees(aperture_rad)),

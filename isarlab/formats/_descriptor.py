@@ -140,7 +140,9 @@ def _along_pulses(name: str, recipe: Any, parts: list[_Part]) -> Any:
     for part in parts:
         piece = _evaluate(name, recipe, part, first, part.pulses)
         if piece.shape not in ((1,), (part.pulses,)):
-            raise InputError(f"{name} has shape {piece.shape}, but {part.path.name} has {part.pulses} pulses; check axes")
+            raise InputError(
+                f"{name} has shape {piece.shape}, but {part.path.name} has {part.pulses} pulses; check axes"
+            )
         pieces.append(np.broadcast_to(piece, part.pulses))
         first += part.pulses
     return np.concatenate(pieces)

@@ -56,3 +56,10 @@ def source_files(path: Path) -> list[Path]:
     from isarlab.formats._descriptor import described_files
 
     return [path, *described_files(path)]
+
+
+def holds_capture(path: Path) -> bool:
+    try:
+        return "samples" in read_record(path)
+    except InputError:
+        return False

@@ -27,9 +27,11 @@ def to_record(value: Capture | Image) -> Record:
         kind, arrays = "capture", {name: getattr(value, name) for name in (*ARRAY_NAMES, "epoch_utc")}
     else:
         kind, arrays = "image", {"image": value.values} | {name: getattr(value, name) for name in _IMAGE_AXES}
-    return {name: array for name, array in arrays.items() if array is not None} | {
+    # A MAT file has no index. With the format first and the steps last, a cut anywhere between them is noticed.
+    return {
         "format": f"isarlab-{kind}",
         "format_version": FORMAT_VERSION,
+        **{name: array for name, array in arrays.items() if array is not None},
         "software_version": __version__,
         "channels": json.dumps(value.channels),
         "campaign": value.provenance.campaign,
@@ -40,6 +42,8 @@ def to_record(value: Capture | Image) -> Record:
 
 def from_record(record: Record) -> Capture | Image:
     _check_version(record)
+    if _text(record, "format").startswith("isarlab") and "steps" not in record:
+        raise InputError("it is truncated; copy it again")
     if "image" in record and "samples" not in record:
         _require(record, "y_m")
         axes = {name: vector(name, record[name]) for name in _IMAGE_AXES if name in record}
@@ -75,7 +79,7 @@ def _check_version(record: Record) -> None:
     version = vector("format_version", record["format_version"])
     if version.size != 1 or not version[0] <= FORMAT_VERSION:
         raise InputError(
-            f"it has format version {np.squeeze(version)}, and this isarlab reads up to {FORMAT_VERSION}; upgrade isarlab"
+            f"it has format version {np.squeeze(version)}, and {FORMAT_VERSION} is the newest known; upgrade isarlab"
         )
 
 

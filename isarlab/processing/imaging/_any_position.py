@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from isarlab.core._resources import require_memory, thread_count
 from isarlab.processing.imaging import _kernels
 from isarlab.processing.imaging._nufft import Nufft, wrapped
 
-# Linear interpolation, with its droop undone, errs by 0.16 / upsampling^2 rms over the band: -73 dB.
-_UPSAMPLING = 27
+# Linear interpolation, with its droop undone, errs by at most 0.82 / upsampling^2, at the band's edge: -64 dB.
+_UPSAMPLING = 36
 _PROFILE_VALUES_AT_ONCE = 1 << 20
 _GUARD_BINS = 2
 
@@ -46,7 +47,12 @@ class AnyPosition:
         self._antennas = np.ascontiguousarray(geometry.antennas_m.transpose(1, 0, 2))
         self._antennas = self._antennas / (1 if geometry.far_field else bin_m)
         self._starts = (centre_m + start_m) / bin_m
-        self._scene = grid.x_m / bin_m, grid.y_m / bin_m, geometry.far_field, carrier * bin_m / (2 * np.pi)
+        self._scene: tuple[Any, ...] = (
+            grid.x_m / bin_m,
+            grid.y_m / bin_m,
+            geometry.far_field,
+            carrier * bin_m / (2 * np.pi),
+        )
         self._shape = grid.shape
 
     def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
@@ -64,7 +70,7 @@ class AnyPosition:
 
     def forward(self, values: Complex) -> Complex:
         samples = self._weights.conj()
-        values = np.require(values, requirements="CW")
+        values = np.require(values, requirements=["C", "W"])
         threads = thread_count()
         with ThreadPoolExecutor(threads) as pool:
             for batch in self._batches:

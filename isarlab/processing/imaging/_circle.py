@@ -67,7 +67,7 @@ class CircleLayout:
 
         aspect_rad = geometry.aspect_rad()
         sector_rad = float(np.ptp(aspect_rad))
-        fewest, most = (_highest_harmonic(k * reach_m) for k in (lowest, lowest + step * count))
+        fewest, most = (float(_highest_harmonic(k * reach_m)) for k in (lowest, lowest + step * count))
         # A wider taper needs less padding but finer angles; this width balances the two.
         width = float(np.sqrt(2 * _TAPER_TAIL * most / (sector_rad + 2 * reach_m / radius_m + 1e-9)))
         width = min(width, _LARGEST_SINE * lowest * radius_m - fewest)

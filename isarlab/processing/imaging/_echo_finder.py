@@ -10,7 +10,9 @@ SURVEY_WINDOW = "blackman"
 
 _DYNAMIC_RANGE = 10 ** (-35 / 10)
 _JOINING_PIXELS = 11
-_MAIN_SHARE = 0.95
+_MAIN_SHARE = 0.9
+_ALWAYS_KEPT = 10 ** (-10 / 10)
+_FAINT = 10 ** (-30 / 10)
 # A lone point lights about 40 pixels of the survey, so this is a body and not a few points.
 _EXTENDED_PIXELS = 600
 
@@ -43,5 +45,7 @@ def find_target(power: Real) -> tuple[Mask, Mask]:
     main = strongest[: np.searchsorted(np.cumsum(energy[strongest]), _MAIN_SHARE * energy.sum()) + 1]
     main_low, main_high = low[main].min(axis=0), high[main].max(axis=0)
     gap = np.maximum(low - main_high, main_low - high).max(axis=1)
-    target = np.concatenate([[False], gap <= (main_high - main_low).max()])[labels]
+    level = ndimage.maximum(power, labels, np.arange(1, count + 1)) / power.max()
+    reach = (main_high - main_low).max() * np.where(level < _FAINT, 0.25, 1.0)
+    target = np.concatenate([[False], (gap <= reach) | (level > _ALWAYS_KEPT)])[labels]
     return target, detected & ~target

@@ -1,0 +1,27 @@
+"""isarlab convert"""
+
+from pathlib import Path
+from typing import Annotated
+
+from isarlab.cli._console import say
+from isarlab.cli._options import Channel, Input, output_option
+
+
+def convert(
+    source: Input, outputs: Annotated[list[Path], output_option(".h5, .npz or .mat.")], channel: Channel = None
+) -> None:
+    """Write a capture or an image in another format."""
+    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
+    from isarlab.core._capture import Capture
+    from isarlab.formats._containers import RECORD_SUFFIXES
+    from isarlab.formats._files import load_any, save
+
+    value = load_any(source)
+    check_outputs(outputs, RECORD_SUFFIXES, [source])
+    if not isinstance(value, Capture):
+        refuse_to_replace_captures(outputs)
+    if channel is not None:
+        value = value.select_channel(channel)
+    for output in outputs:
+        save(value, output)
+        say(f"Wrote {output}")

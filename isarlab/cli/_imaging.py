@@ -1,0 +1,57 @@
+"""From a capture to an image's files, for the commands that end in one."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isarlab.cli._console import complain, progress_bar, say, say_facts
+from isarlab.core._capture import Capture
+from isarlab.core._image import Image
+from isarlab.formats._atomic import write_bytes
+from isarlab.formats._containers import RECORD_SUFFIXES
+from isarlab.formats._files import save
+from isarlab.pipeline import form_image
+from isarlab.processing._sharpness import contrast, entropy
+from isarlab.processing.imaging._profiles import range_profiles
+from isarlab.reports._summary import image_facts, resolution_facts
+
+IMAGE_SUFFIXES = (".png", ".html", *RECORD_SUFFIXES)
+
+
+def image_to_files(capture: Capture, title: str, outputs: Sequence[Path], range_db: float, **options: Any) -> Image:
+    with warnings.catch_warnings(record=True) as caught, progress_bar("Imaging") as progress:
+        image = form_image(capture, progress=progress, **options)
+    notes = [str(warning.message) for warning in caught]
+    for note in notes:
+        complain("warning", note)
+    chosen = image.provenance.steps[-1].settings
+    facts = {name.capitalize(): str(value) for name, value in chosen.items()}
+    say_facts(facts | resolution_facts(capture) | image_facts(image))
+
+    picture = b""
+    for output in outputs:
+        if output.suffix.lower() in RECORD_SUFFIXES:
+            save(image, output)
+        else:
+            from isarlab.reports._plots import image_figure, png  # Matplotlib is slow to import.
+
+            picture = picture or png(image_figure(image, title, range_db))
+            page = output.suffix.lower() == ".html"
+            write_bytes(output, _report(title, capture, image, picture, notes, range_db) if page else picture)
+        say(f"Wrote {output}")
+    return image
+
+
+def _report(title: str, capture: Capture, image: Image, picture: bytes, notes: list[str], range_db: float) -> bytes:
+    from isarlab.reports._report import Findings, report
+
+    chosen = image.provenance.steps[-1].settings
+    findings = Findings(
+        range_profiles(capture, window=chosen["window"], upsampling=3) if np.ptp(capture.frequency_hz) else None,
+        {name: (entropy(values), contrast(values)) for name, values in zip(image.channels, image.values, strict=True)},
+        notes + ([chosen["framing"]] if "framing" in chosen else []),
+    )
+    return report(title, capture, image, picture, findings, range_db)

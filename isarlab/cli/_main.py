@@ -1,0 +1,91 @@
+"""The entry point. Commands import what they need when they run, so that --help answers at once."""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from isarlab._version import __version__
+from isarlab.cli._acquire import acquire
+from isarlab.cli._console import complain
+from isarlab.cli._convert import convert
+from isarlab.cli._demo import demo
+from isarlab.cli._image import image
+from isarlab.cli._info import info
+from isarlab.core._errors import IsarlabError, IsarlabWarning
+
+_INTERRUPTED = 130
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
+for _command in (demo, acquire, info, convert, image):
+    app.command()(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"isarlab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _isarlab(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """From a radar and a turntable to a focused ISAR image. Start with 'isarlab demo'."""
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if words is None else words) or ["--help"]
+    try:
+        with _one_line_warnings(), _termination_as_interrupt():
+            status = typer.main.get_command(app).main(words, "isarlab", standalone_mode=False)
+    except typer.TyperException as error:
+        complain("error", f"{error.format_message()} See --help.")
+        return error.exit_code
+    except Exception as error:
+        if os.environ.get("ISARLAB_TRACEBACK"):
+            raise
+        complain("error", _explained(error))
+        return 1
+    if status == _INTERRUPTED:
+        complain("error", "interrupted")
+    return status or 0
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, IsarlabError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; use a smaller grid or a smaller capture"
+    if isinstance(error, typer.Abort):
+        return "stopped, as there was no answer"
+    return f"unexpected {type(error).__name__}: {error}; run again with ISARLAB_TRACEBACK=1 and report what it prints"
+
+
+@contextmanager
+def _one_line_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", IsarlabWarning)
+        warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
+        yield
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """A kill or a closed terminal unwinds as Ctrl-C does, so that instruments are left safe."""
+    names = ("SIGTERM", "SIGHUP", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
+    # One that is ignored stays so: that is how nohup works.
+    numbers = [n for name in names if (n := getattr(signal, name, None)) and signal.getsignal(n) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)

@@ -1,0 +1,26 @@
+"""Checks that run before the work, so that no result is lost and no measurement is overwritten."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from isarlab.core._errors import InputError
+from isarlab.formats._atomic import require_writable
+from isarlab.formats._containers import RECORD_SUFFIXES
+from isarlab.formats._files import holds_capture, source_files
+
+
+def check_outputs(outputs: Sequence[Path], suffixes: Sequence[str], inputs: Sequence[Path] = ()) -> None:
+    for output in outputs:
+        if output.suffix.lower() not in suffixes:
+            raise InputError(f"cannot write {output}; end its name with one of {', '.join(suffixes)}")
+    sources = [source for path in inputs for source in source_files(path) if source.exists()]
+    for output in outputs:
+        if output.exists() and any(output.samefile(source) for source in sources):
+            raise InputError(f"{output} is also the input, and would be lost; choose another name")
+        require_writable(output)
+
+
+def refuse_to_replace_captures(outputs: Sequence[Path]) -> None:
+    for output in outputs:
+        if output.suffix.lower() in RECORD_SUFFIXES and holds_capture(output):
+            raise InputError(f"{output} holds a capture, which would be lost; choose another name or delete it")

@@ -1,0 +1,145 @@
+"""Figures, drawn without pyplot so that no window or global state is involved."""
+
+import io
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Arc
+from matplotlib.transforms import Bbox
+
+from isarlab.core._arrays import Complex, Real
+from isarlab.core._capture import Capture
+from isarlab.core._geometry import geometry_of
+from isarlab.core._image import Image, column_axis
+from isarlab.core._profiles import RangeProfiles
+
+_COLOURS = "inferno"
+_DOTS_PER_INCH = 130
+_MOST_CELLS = 640
+_COLUMN_LABELS = {
+    "x_m": "x (m)",
+    "doppler_hz": "Doppler (Hz), positive closing",
+    "doppler_cycles_per_pulse": "Doppler (cycles per pulse), positive closing",
+}
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=_DOTS_PER_INCH, bbox_inches="tight", metadata={"Software": "isarlab"})
+    return buffer.getvalue()
+
+
+def image_figure(image: Image, title: str, dynamic_range_db: float) -> Figure:
+    """A panel for each channel, all on one colour scale."""
+    name, columns = column_axis(image)
+    x_edges, y_edges = _edges(columns), _edges(image.y_m)
+    # Metres are drawn to scale, unless the image would then be a sliver.
+    shape = float(np.ptp(y_edges) / np.ptp(x_edges))
+    to_scale = name == "x_m" and 1 / 6 < shape < 6
+    figure, panels = _panels(len(image.channels), shape if to_scale else 0.85)
+    peak = float(abs(image.values).max()) or 1.0
+    for axes, channel, values in zip(panels, image.channels, image.values, strict=True):
+        mesh = _draw_levels(axes, x_edges, y_edges, values, peak, dynamic_range_db)
+        axes.set(xlabel=_COLUMN_LABELS[name], ylabel="y (m)" if name == "x_m" else "Range (m)")
+        axes.set_aspect("equal" if to_scale else "auto")
+        axes.set_title(f"{title}: {channel}" if len(panels) > 1 else title, parse_math=False)
+        label = f"dB below the peak, which is {20 * np.log10(peak):.1f} dB (uncalibrated)"
+        figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)  # type: ignore[arg-type]
+        if name != "x_m":
+            _draw_radar(axes, 0.0, 0.0)
+        elif image.aspect_deg is not None:
+            _draw_radar(axes, *image.aspect_deg)
+    return figure
+
+
+def profiles_figure(capture: Capture, profiles: RangeProfiles, reach_m: Real, dynamic_range_db: float) -> Figure:
+    """Range profiles between the two ranges of `reach_m`, against angle or else against time."""
+    label, along = _pulse_axis(capture)
+    along, first_of_each = np.unique(along, return_index=True)
+    shown = (profiles.range_m >= reach_m[0]) & (profiles.range_m <= reach_m[1])
+    shown |= shown.sum() < 2
+    values = profiles.values[:, np.flatnonzero(capture.valid)[first_of_each]][..., shown]
+    edges = _edges(along)
+    if along.size > 2:
+        # A gap stays dark, rather than have its neighbours stretched over it.
+        step = float(np.median(np.diff(along)))
+        gaps = np.flatnonzero(np.diff(along) > 1.8 * step) + 1
+        edges[gaps] = along[gaps] - step / 2
+        edges, values = np.insert(edges, gaps, along[gaps - 1] + step / 2), np.insert(values, gaps, 0, axis=1)
+    figure, panels = _panels(len(capture.channels), 0.6)
+    peak = float(abs(values).max()) or 1.0
+    for axes, channel, one in zip(panels, capture.channels, values, strict=True):
+        mesh = _draw_levels(axes, edges, _edges(profiles.range_m[shown]), one.T, peak, dynamic_range_db)
+        axes.set(xlabel=label, ylabel="Range (m)")
+        axes.set_title(channel if len(panels) > 1 else "", parse_math=False)
+        figure.colorbar(mesh, ax=axes, label="dB below the peak")  # type: ignore[arg-type]
+    return figure
+
+
+def _pulse_axis(capture: Capture) -> tuple[str, Real]:
+    if capture.angle_deg is not None:
+        return "Angle (deg)", capture.angle_deg[capture.valid]
+    if capture.antenna_m is not None:
+        return "Angle (deg)", np.degrees(geometry_of(capture).aspect_rad())
+    if capture.time_s is not None:
+        return "Time (s)", capture.time_s[capture.valid]
+    return "Pulse", np.flatnonzero(capture.valid).astype(float)
+
+
+def _panels(count: int, shape: float) -> tuple[Figure, list[Axes]]:
+    across = min(count, 2)
+    down = math.ceil(count / across)
+    width, height = min(6.0, 6.5 / shape), min(6.5, max(6.0 * shape, 3.6))
+    figure = Figure(figsize=(across * (width + 1.9), down * (height + 1.0)), layout="constrained")
+    return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
+
+
+def _edges(centres: Real) -> Real:
+    if centres.size == 1:
+        return centres + np.array([-0.005, 0.005])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
+
+
+def _draw_levels(axes: Axes, x_edges: Real, y_edges: Real, values: Complex, peak: float, range_db: float) -> object:
+    # Where there are more pixels than dots, each dot shows its brightest, so that no point drops out.
+    magnitude, edges = abs(values), [y_edges, x_edges]
+    for axis, size in enumerate(values.shape):
+        starts = np.arange(0, size, math.ceil(size / _MOST_CELLS))
+        magnitude, edges[axis] = np.maximum.reduceat(magnitude, starts, axis), edges[axis][[*starts, size]]
+    level_db = 20 * np.log10(np.maximum(magnitude / peak, 1e-15))
+    return axes.pcolormesh(edges[1], edges[0], level_db, cmap=_COLOURS, vmin=-range_db, vmax=0)
+
+
+def _draw_radar(axes: Axes, first_deg: float, last_deg: float) -> None:
+    """A dial below the axes' corner: the arrow is the middle look, and the arc is where the radar stood."""
+    box = axes.inset_axes((0, 0, 1, 1))
+    box.set_axes_locator(_CornerLocator(axes))
+    box.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3))
+    box.set_axis_off()
+    middle = math.radians((first_deg + last_deg) / 2)
+    stand = np.array([-math.sin(middle), -math.cos(middle)])
+    box.add_patch(Arc((0, 0), 2, 2, color="0.75", linewidth=0.8))
+    box.add_patch(
+        Arc((0, 0), 2, 2, theta1=269 - last_deg, theta2=min(271 - first_deg, 628.9 - last_deg), color="C0", lw=3)
+    )
+    if last_deg - first_deg < 300:
+        box.annotate("", tuple(-0.45 * stand), tuple(stand), arrowprops={"arrowstyle": "-|>", "color": "C0", "lw": 1.8})
+    box.text(1.4, -0.45, "radar" if last_deg - first_deg < 300 else "radar all round", color="C0", va="center")
+
+
+class _CornerLocator:
+    """Keeps the dial round and of one size, whatever the shape of the axes."""
+
+    def __init__(self, axes: Axes) -> None:
+        self._axes = axes
+
+    def __call__(self, *_: object) -> Bbox:
+        figure = self._axes.get_figure(root=True)
+        assert figure is not None
+        corner = self._axes.get_window_extent()
+        side = 0.5 * figure.dpi
+        dial = Bbox.from_bounds(corner.x0 - 0.9 * side, corner.y0 - 1.45 * side, side, side)
+        return dial.transformed(figure.transFigure.inverted())

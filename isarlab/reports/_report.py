@@ -1,0 +1,62 @@
+"""The report on one image."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from isarlab.core._arrays import Real
+from isarlab.core._capture import Capture
+from isarlab.core._geometry import geometry_of
+from isarlab.core._image import Image
+from isarlab.core._profiles import RangeProfiles
+from isarlab.reports._html import Page
+from isarlab.reports._plots import png, profiles_figure
+from isarlab.reports._summary import capture_facts, image_facts, resolution_facts, step_text
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What processing worked out for the report."""
+
+    profiles: RangeProfiles | None
+    sharpness: Mapping[str, tuple[float, float]]
+    """Entropy and contrast by channel."""
+    notes: Sequence[str]
+
+
+def report(title: str, capture: Capture, image: Image, picture: bytes, findings: Findings, range_db: float) -> bytes:
+    page = Page(title)
+    for note in findings.notes:
+        page.paragraph(f"{note[0].upper()}{note[1:]}.", note=True)
+    page.heading("Image")
+    page.picture(picture, "The image, in decibels")
+    facts = image_facts(image) | resolution_facts(capture)
+    for channel, (entropy, contrast) in findings.sharpness.items():
+        which = f" ({channel})" if len(findings.sharpness) > 1 else ""
+        facts |= {f"Entropy{which}": f"{entropy:.3f}", f"Contrast{which}": f"{contrast:.2f}"}
+    page.facts(facts)
+    page.paragraph(
+        "Resolution is before the window, which widens it. Lower entropy and higher contrast mean a sharper image; "
+        "both depend on the grid, so compare them on the same one."
+    )
+    if findings.profiles is not None:
+        page.heading("Range profiles")
+        figure = profiles_figure(capture, findings.profiles, _reach_m(capture, image), range_db)
+        page.picture(png(figure), "Echo against range for each pulse")
+    page.heading("Settings")
+    page.facts(capture_facts(capture))
+    page.heading("Steps applied")
+    page.facts((f"{number}. {step.name}", step_text(step)) for number, step in enumerate(image.provenance.steps, 1))
+    if capture.provenance.campaign:
+        page.heading("Campaign file")
+        page.listing(capture.provenance.campaign)
+    return page.render()
+
+
+def _reach_m(capture: Capture, image: Image) -> Real:
+    """The ranges that the image covers."""
+    if image.x_m is None:
+        return image.y_m[[0, -1]]
+    near_m, far_m = geometry_of(capture).range_bounds_m(image.x_m, image.y_m)
+    return np.array([near_m.min(), far_m.max()])

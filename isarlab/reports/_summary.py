@@ -1,0 +1,136 @@
+"""The facts about a capture or an image: as JSON values, and worded for people."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from isarlab.core._arrays import Real
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError
+from isarlab.core._geometry import centre_range_m
+from isarlab.core._image import Image, column_axis
+from isarlab.core._provenance import Step
+from isarlab.core._resolution import Resolution, resolution_of
+
+
+def summary(value: Capture | Image) -> dict[str, Any]:
+    """What `info --json` prints. Ranges are [lowest, highest]."""
+    facts = _capture_summary(value) if isinstance(value, Capture) else _image_summary(value)
+    return facts | {
+        "channels": list(value.channels),
+        "instruments": dict(value.provenance.instruments),
+        "steps": [asdict(step) for step in value.provenance.steps],
+    }
+
+
+def capture_facts(capture: Capture) -> dict[str, str]:
+    known = _capture_summary(capture)
+    invalid = known["pulses"] - known["valid_pulses"]
+    facts = {
+        "Channels": ", ".join(capture.channels),
+        "Pulses": f"{known['pulses']}" + (f", of which {invalid} invalid" if invalid else ""),
+        "Frequencies": f"{known['frequencies']}, {_span(capture.frequency_hz / 1e9, 'GHz')}",
+        "Geometry": known["geometry"],
+    }
+    for label, name, unit in (
+        ("Angle", "angle_deg", "deg"),
+        ("Range to centre", "range_m", "m"),
+        ("Zero phase at", "reference_range_m", "m"),
+        ("Time", "time_s", "s"),
+        ("Dwell", "dwell_s", "s"),
+    ):
+        if known[name] is not None:
+            facts[label] = _span(np.array(known[name]), unit)
+    if capture.epoch_utc:
+        facts["Started"] = capture.epoch_utc
+    return facts | {role.capitalize(): str(name) for role, name in capture.provenance.instruments.items()}
+
+
+def resolution_facts(capture: Capture) -> dict[str, str]:
+    resolution = _resolution(capture)
+
+    def pair(in_range: float | None, across: float | None) -> str:
+        words = [f"{_length(size)} in {axis}" for size, axis in ((in_range, "range"), (across, "cross-range")) if size]
+        return ", ".join(words) or "none"
+
+    return {
+        "Resolution": pair(resolution.range_m, resolution.cross_range_m),
+        "Unambiguous extent": pair(resolution.range_extent_m, resolution.cross_range_extent_m),
+    }
+
+
+def image_facts(image: Image) -> dict[str, str]:
+    name, columns = column_axis(image)
+    label, unit = {"x_m": ("x", "m"), "doppler_hz": ("Doppler", "Hz")}.get(name, ("Doppler", "cycles per pulse"))
+    row_label = "y" if name == "x_m" else "range"
+    channel, row, column = np.unravel_index(np.argmax(abs(image.values)), image.values.shape)
+    peak_db = 20 * np.log10(max(float(abs(image.values[channel, row, column])), 1e-30))
+    return {
+        "Grid": f"{columns.size} x {image.y_m.size} pixels; {label} {_span(columns, unit, 4)}, "
+        f"{row_label} {_span(image.y_m, 'm', 4)}",
+        "Peak": f"{peak_db:.1f} dB at {label} {round(columns[column], 9):.4g} {unit}, "
+        f"{row_label} {round(image.y_m[row], 9):.4g} m",
+    }
+
+
+def step_text(step: Step) -> str:
+    def worded(value: Any) -> str:
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{name}: {worded(item)}" for name, item in value.items()) + "}"
+        if isinstance(value, list):
+            return "[" + ", ".join(map(worded, value)) + "]"
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    return "; ".join(f"{name}: {worded(value)}" for name, value in step.settings.items() if value is not None)
+
+
+def _capture_summary(capture: Capture) -> dict[str, Any]:
+    return {
+        "kind": "capture",
+        "pulses": capture.valid.size,
+        "valid_pulses": int(capture.valid.sum()),
+        "frequencies": capture.frequency_hz.size,
+        "geometry": _geometry_name(capture),
+        "frequency_hz": _ends(capture.frequency_hz),
+        "angle_deg": _ends(capture.angle_deg),
+        "range_m": _ends(centre_range_m(capture)),
+        "reference_range_m": _ends(capture.reference_range_m),
+        "time_s": _ends(capture.time_s),
+        "dwell_s": capture.dwell_s,
+        "epoch_utc": capture.epoch_utc,
+        "resolution": asdict(_resolution(capture)),
+    }
+
+
+def _image_summary(image: Image) -> dict[str, Any]:
+    name, columns = column_axis(image)
+    return {"kind": "image", "shape": list(image.values.shape), name: _ends(columns), "y_m": _ends(image.y_m)}
+
+
+def _resolution(capture: Capture) -> Resolution:
+    try:
+        return resolution_of(capture)
+    except InputError:  # A capture that cannot be imaged can still be inspected.
+        return Resolution(None, None)
+
+
+def _geometry_name(capture: Capture) -> str:
+    if capture.antenna_m is not None:
+        return "antenna positions" if capture.receiver_m is None else "bistatic positions"
+    if capture.angle_deg is None:
+        return "unknown rotation"
+    return "turntable, far field" if capture.range_m is None else "turntable, near field"
+
+
+def _ends(values: Real | None) -> list[float] | None:
+    return None if values is None else [float(values.min()), float(values.max())]
+
+
+def _span(values: Real, unit: str, digits: int = 6) -> str:
+    low, high = f"{values.min():.{digits}g}", f"{values.max():.{digits}g}"
+    return f"{low} {unit}" if low == high else f"{low} to {high} {unit}"
+
+
+def _length(metres: float) -> str:
+    return f"{metres * 1000:.3g} mm" if metres < 0.1 else f"{float(f'{metres:.3g}'):g} m"

@@ -1,0 +1,30 @@
+"""The time that all instruments of one bench share."""
+
+import threading
+import time
+
+
+class Clock:
+    """Runs at `speed` times real time. With no speed it runs in real time, but leaps over every wait.
+
+    Leaping keeps cause and effect: a client that does not wait for the table still finds it moving.
+    """
+
+    def __init__(self, speed: float | None = None) -> None:
+        self._speed = speed
+        self._origin = time.perf_counter()
+        self._leapt_s = 0.0
+        self._lock = threading.Lock()
+
+    def now(self) -> float:
+        return (time.perf_counter() - self._origin) * (self._speed or 1.0) + self._leapt_s
+
+    def wait_until(self, moment_s: float, interrupt: threading.Event) -> bool:
+        """False if `interrupt` was set first."""
+        if self._speed is None:
+            with self._lock:
+                self._leapt_s += max(0.0, moment_s - self.now())
+        else:
+            while (left_s := moment_s - self.now()) > 0 and not interrupt.wait(left_s / self._speed):
+                pass
+        return not interrupt.is_set()

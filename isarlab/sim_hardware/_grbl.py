@@ -1,0 +1,168 @@
+"""A GRBL 1.1 controller whose X axis turns the table."""
+
+import queue
+import re
+import socket
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from isarlab.sim_hardware._bench import Bench
+
+_BANNER = "Grbl 1.1h ['$' for help]"
+_WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))")
+_STEPS_PER_DEG = 1000
+_TOP_SPEED_DEG_S = 60.0
+_REPORTS_BETWEEN_OFFSETS = 10
+
+
+class _RefusedError(Exception):
+    """Carries GRBL's error number."""
+
+
+class SimulatedGrbl:
+    """Lines are run in order by one thread, while the immediate bytes act at once, even during a dwell."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench, self._clock, self._motor = bench, bench.clock, bench.motor
+        self._lock = threading.RLock()
+        self._changed = threading.Event()
+        self._resets = 0
+        self._alarm = False
+        self._held_target: float | None = None
+        self._work_offset = 0.0
+        self._restore_modes()
+
+    def converse(self, connection: socket.socket) -> None:
+        def say(*lines: str) -> None:
+            with suppress(OSError):
+                connection.sendall("".join(f"{line}\r\n" for line in lines).encode())
+
+        waiting: queue.SimpleQueue[tuple[int, str] | None] = queue.SimpleQueue()
+        worker = threading.Thread(target=self._work, args=(waiting, say), daemon=True)
+        worker.start()
+        say("", _BANNER)
+        line = ""
+        try:
+            while data := connection.recv(4096):
+                for character in data.decode("latin-1"):
+                    if character in "\r\n":  # Each ends a line, so CR LF earns two replies.
+                        waiting.put((self._resets, line))
+                        line = ""
+                    elif character in "?!~\x18":
+                        line = "" if character == "\x18" else line
+                        say(*self._immediate(character))
+                    else:
+                        line += character
+        finally:
+            waiting.put(None)
+
+    def _work(self, waiting: "queue.SimpleQueue[tuple[int, str] | None]", say: Callable[..., None]) -> None:
+        while (item := waiting.get()) is not None:
+            resets, line = item
+            if resets != self._resets:
+                continue
+            try:
+                replies = [*self._run(re.sub(r"\(.*?\)|;.*|\s", "", line).upper()), "ok"]
+            except _RefusedError as error:
+                replies = [f"error:{error}"]
+            if resets == self._resets:
+                say(*replies)
+
+    def _restore_modes(self) -> None:
+        self._feed_per_s = 0.0
+        self._rapid = True
+        self._relative = False
+        self._reports = 0
+
+    def _immediate(self, character: str) -> list[str]:
+        with self._lock:
+            now_s = self._clock.now()
+            moving = now_s < self._motor.rest_time_s
+            if character == "?":
+                return [self._status(now_s, moving)]
+            self._changed.set()
+            if character == "!" and self._held_target is None and not self._alarm:
+                self._held_target = self._motor.rest_position
+                self._motor.brake(now_s)
+            elif character == "~" and self._held_target is not None and not moving:
+                self._motor.move(now_s, self._held_target, self._speed())
+                self._held_target = None
+            elif character == "\x18":
+                self._motor.brake(now_s, at_once=True)
+                self._resets += 1
+                self._held_target = None
+                self._alarm |= moving
+                self._restore_modes()
+                return ["ALARM:3"] * moving + ["", _BANNER] + ["[MSG:'$H'|'$X' to unlock]"] * self._alarm
+            return []
+
+    def _status(self, now_s: float, moving: bool) -> str:
+        held = self._held_target is not None
+        state = "Alarm" if self._alarm else f"Hold:{moving:d}" if held else "Run" if moving else "Idle"
+        offset = "" if self._reports % _REPORTS_BETWEEN_OFFSETS else f"|WCO:{self._work_offset:.3f},0.000,0.000"
+        self._reports += 1
+        position, feed = float(self._motor.position(now_s)), 60 * abs(self._motor.speed(now_s))
+        return f"<{state}|MPos:{position:.3f},0.000,0.000|FS:{feed:.0f},0{offset}>"
+
+    def _run(self, line: str) -> list[str]:
+        if line == "$I":
+            return ["[VER:1.1h.20190825:simulated]", "[OPT:V,15,128]"]
+        if line == "$X":
+            was_locked, self._alarm = self._alarm, False
+            return ["[MSG:Caution: Unlocked]"] * was_locked
+        if line.startswith("$"):
+            raise _RefusedError(3)
+        if line and self._alarm:
+            raise _RefusedError(9)
+        if _WORD.sub("", line):
+            raise _RefusedError(2 if line[0].isalpha() else 1)
+        words = [(letter, float(value)) for letter, value in _WORD.findall(line)]
+        self._run_block({value for letter, value in words if letter == "G"}, dict(words))
+        return []
+
+    def _run_block(self, codes: set[float], words: dict[str, float]) -> None:
+        if codes - {0, 1, 4, 21, 90, 91, 92, 94} or words.keys() - set("GXYZFP"):
+            raise _RefusedError(20)
+        if 1 in codes and not words.get("F", self._feed_per_s):
+            raise _RefusedError(22)
+        if 4 in codes and "P" not in words:
+            raise _RefusedError(28)
+        self._feed_per_s = words["F"] / 60 if "F" in words else self._feed_per_s
+        self._rapid = 0 in codes or (self._rapid and 1 not in codes)
+        self._relative = 91 in codes or (self._relative and 90 not in codes)
+        # A dwell comes before a move on the same line, and so does not wait for it.
+        if 4 in codes and not self._dwell(words["P"]):
+            return
+        if "X" in words:
+            with self._lock:
+                planned = self._motor.rest_position if self._held_target is None else self._held_target
+                if 92 in codes:
+                    self._work_offset, self._reports = planned - words["X"], 0
+                else:
+                    self._move(words["X"] + (planned if self._relative else self._work_offset))
+
+    def _move(self, target: float) -> None:
+        steps_per_unit = _STEPS_PER_DEG / abs(self._bench.units_per_deg)
+        target = round(target * steps_per_unit) / steps_per_unit
+        if self._held_target is None:
+            self._motor.move(self._clock.now(), target, self._speed())
+        else:
+            self._held_target = target
+
+    def _speed(self) -> float:
+        top = _TOP_SPEED_DEG_S * abs(self._bench.units_per_deg)
+        return top if self._rapid else min(self._feed_per_s, top)
+
+    def _dwell(self, duration_s: float) -> bool:
+        """Waits out the motion and then the duration; false if a reset came first."""
+        resets = self._resets
+        while resets == self._resets and not self._bench.closing.is_set():
+            with self._lock:
+                self._changed.clear()
+                held, end_s = self._held_target is not None, max(self._clock.now(), self._motor.rest_time_s)
+            if held:
+                self._changed.wait(0.1)
+            elif self._clock.wait_until(end_s + duration_s, self._changed):
+                return True
+        return False

@@ -1,0 +1,87 @@
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+from isarlab import form_image, load, load_image
+from isarlab.drivers.vna._keysight_pna import KeysightPna
+from isarlab.sim_hardware._keysight_pna import SimulatedPna
+from isarlab.sim_hardware._server import Server
+from tests.bench import make_bench, visa
+from tests.support import peak_near
+
+DEMO = yaml.safe_load(files("isarlab.cli").joinpath("demo.yaml").read_text())
+QUARTER_CELL_M = 0.0358 / 4
+
+
+def assert_shows(image, scatterers):
+    for point in scatterers:
+        x, y, value = peak_near(image, point["x_m"], point["y_m"], 0.06)
+        assert np.hypot(x - point["x_m"], y - point["y_m"]) < QUARTER_CELL_M
+        assert abs(value) > 0.1 * abs(image.values).max()
+
+
+def test_the_demo_shows_its_target_and_can_run_again(cli):
+    cli("demo").assert_ok()
+    assert_shows(load_image("demo/image.h5"), DEMO["simulation"]["scatterers"])
+    assert Path("demo/image.png").read_bytes().startswith(b"\x89PNG")
+    assert "Keysight" in Path("demo/report.html").read_text(encoding="utf-8")
+    first = load("demo/capture.h5")
+    cli("demo").assert_ok()
+    np.testing.assert_array_equal(load("demo/capture.h5").samples, first.samples)
+    Path("demo/campaign.yaml").write_text("# mine")
+    cli("demo").assert_error("would be lost")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"turntable": {"start_deg": 12, "stop_deg": -12}},
+        {"turntable": {"sense": "clockwise", "units_per_deg": 4.5}},
+        {"turntable": {"start_deg": 100, "stop_deg": 124}, "geometry": {"elevation_deg": 20}},
+    ],
+    ids=["descending", "geared clockwise", "oblique and lifted"],
+)
+def test_the_demos_target_in_other_set_ups(cli, changes):
+    Path("c.yaml").write_text(yaml.safe_dump({name: keys | changes.get(name, {}) for name, keys in DEMO.items()}))
+    cli("acquire", "c.yaml", "-o", "run.h5", "--simulate").assert_ok()
+    assert_shows(form_image(load("run.h5")), DEMO["simulation"]["scatterers"])
+
+
+def test_a_run_records_how_it_was_made(cli, campaign_file):
+    path = campaign_file(radar={"channels": ["S21", "s11"]})
+    cli("acquire", path, "-o", "run.h5", "-o", "run.mat", "--simulate").assert_ok()
+    capture = load("run.mat")
+    assert (capture.channels, capture.range_m, capture.reference_range_m) == (("S21", "S11"), 3, 0)
+    np.testing.assert_allclose(capture.angle_deg, np.linspace(-10, 10, 41))
+    assert (np.diff(capture.time_s) > 0).all()
+    assert capture.provenance.campaign == path.read_text()
+    assert "N5227B" in capture.provenance.instruments["radar"]
+    cli("acquire", path, "-o", "run.h5", "--simulate").assert_error("exists", "--overwrite")
+
+
+def test_an_interrupted_run_keeps_its_sweeps(cli, campaign_file, monkeypatch):
+    sweep, left = KeysightPna.sweep, iter(range(7))
+
+    def sweep_seven_times(self):
+        if next(left, None) is None:
+            raise KeyboardInterrupt
+        return sweep(self)
+
+    monkeypatch.setattr(KeysightPna, "sweep", sweep_seven_times)
+    cli("acquire", campaign_file(), "-o", "run.h5", "--simulate").assert_error("interrupted", "7 of 41")
+    assert load("run.h5").valid.sum() == 7
+
+
+def test_dead_addresses(cli, campaign_file, refusing_port, silent_port):
+    for port, words in ((refusing_port, "no connection"), (silent_port, "did not answer")):
+        address = f"TCPIP::127.0.0.1::{port}::SOCKET"
+        cli("acquire", campaign_file(radar={"address": address}), "-o", "run.h5").assert_error(address, words)
+    cli("acquire", campaign_file(radar={"address": "analyser"}), "-o", "run.h5").assert_error("not a VISA address")
+    with Server(SimulatedPna(make_bench())) as server:
+        for address in (f"socket://127.0.0.1:{refusing_port}", f"socket://127.0.0.1:{silent_port}", "no-such-port"):
+            path = campaign_file(radar={"address": visa(server)}, turntable={"address": address})
+            cli("acquire", path, "-o", "run.h5").assert_error(address)
+    assert not list(Path().glob("run*"))
