@@ -79,6 +79,11 @@ class Geometry:
         farthest = np.linalg.norm(np.maximum(abs(self.antennas_m - low), abs(self.antennas_m - high)), axis=-1)
         return (nearest - centre).mean(axis=0), (farthest - centre).mean(axis=0)
 
+    def clearance_m(self, x_m: Real, y_m: Real) -> float:
+        """How near any antenna comes to a rectangle."""
+        nearest = np.clip(self.antennas_m, [x_m[0], y_m[0], 0.0], [x_m[-1], y_m[-1], 0.0])
+        return float(np.linalg.norm(self.antennas_m - nearest, axis=-1).min())
+
 
 def geometry_of(capture: Capture) -> Geometry:
     """The geometry of the valid pulses, at the start of each sweep."""

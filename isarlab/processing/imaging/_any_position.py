@@ -1,7 +1,8 @@
 """The path for any antenna positions and any grid: each pixel reads each pulse's upsampled range profile."""
 
+import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,16 @@ from isarlab.core._geometry import Geometry
 from isarlab.core._grid import Grid
 from isarlab.core._resources import require_memory, thread_count
 from isarlab.processing.imaging import _kernels
-from isarlab.processing.imaging._nufft import Nufft, wrapped
+from isarlab.processing.imaging._nufft import Nufft1d, wrapped
 
 # Linear interpolation, with its droop undone, errs by at most 0.82 / upsampling^2, at the band's edge: -64 dB.
 _UPSAMPLING = 36
-_PROFILE_VALUES_AT_ONCE = 1 << 20
+_PROFILE_VALUES_AT_ONCE = 1 << 21
 _GUARD_BINS = 2
+# A tile this much phase across costs single precision under 2e-4 rad.
+_SINGLE_PRECISION_RAD = 2000
+# Many small shares, so that a core that is slowed by other work holds nobody up.
+_SHARES_PER_THREAD = 16
 
 
 class AnyPosition:
@@ -34,7 +39,7 @@ class AnyPosition:
         self._batches = row_blocks(pulses, self._bins, _PROFILE_VALUES_AT_ONCE)
         per_bin_rad = (wavenumbers - carrier) * bin_m
         sizes = {batch.stop - batch.start for batch in self._batches}
-        self._profilers = {size: Nufft((self._bins,), (wrapped(per_bin_rad),), batch=size) for size in sizes}
+        self._profilers = {size: Nufft1d(self._bins, wrapped(per_bin_rad), batch=size) for size in sizes}
         # Moves each profile's first bin to start_m, and undoes the interpolation's droop.
         self._weights = np.empty((pulses, wavenumbers.size), np.complex64)
         droop = np.sinc(per_bin_rad / (2 * np.pi)) ** 2
@@ -47,36 +52,51 @@ class AnyPosition:
         self._antennas = np.ascontiguousarray(geometry.antennas_m.transpose(1, 0, 2))
         self._antennas = self._antennas / (1 if geometry.far_field else bin_m)
         self._starts = (centre_m + start_m) / bin_m
-        self._scene: tuple[Any, ...] = (
-            grid.x_m / bin_m,
-            grid.y_m / bin_m,
-            geometry.far_field,
-            carrier * bin_m / (2 * np.pi),
-        )
+        height, width = _kernels.tile_shape(*grid.shape)
+        self._tiles = np.arange(math.ceil(grid.shape[0] / height) * math.ceil(grid.shape[1] / width))
+        turns_per_bin = carrier * bin_m / (2 * np.pi)
+        self._scene = grid.x_m / bin_m, grid.y_m / bin_m, (height, width), geometry.far_field, turns_per_bin
+        tile_m = math.hypot(_widest_run_m(grid.x_m, width), _widest_run_m(grid.y_m, height))
+        # Right beside an antenna, the sum under the kernel's root cancels.
+        clear = geometry.far_field or geometry.clearance_m(grid.x_m, grid.y_m) > tile_m
+        self._precision = np.float32 if clear and wavenumbers.max() * tile_m < _SINGLE_PRECISION_RAD else np.float64
         self._shape = grid.shape
 
     def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
         values = np.zeros(self._shape, np.complex64)
-        threads = thread_count()
-        with ThreadPoolExecutor(threads) as pool:
-            for batch in self._batches:
-                size = batch.stop - batch.start
-                profiles = self._profilers[size].to_modes(samples[batch] * self._weights[batch]).reshape(size, -1)
-                pulses = profiles, self._antennas[batch], self._starts[batch]
-                list(pool.map(partial(_kernels.gather, values, *pulses, *self._scene, threads), range(threads)))
-                if progress:
-                    progress(batch.stop, len(samples))
+        shares = np.array_split(self._tiles, _SHARES_PER_THREAD * thread_count())
+        for batch in self._batches:
+            size = batch.stop - batch.start
+            profiles = self._profilers[size].to_modes(samples[batch] * self._weights[batch]).reshape(size, -1)
+            self._run(_kernels.gather, values, [(profiles, batch, tiles) for tiles in shares if tiles.size])
+            if progress:
+                progress(batch.stop, len(samples))
         return values
 
     def forward(self, values: Complex) -> Complex:
         samples = self._weights.conj()
         values = np.require(values, requirements=["C", "W"])
-        threads = thread_count()
-        with ThreadPoolExecutor(threads) as pool:
-            for batch in self._batches:
-                size = batch.stop - batch.start
-                profiles = np.zeros((size, self._bins), np.complex64)
-                pulses = profiles, self._antennas[batch], self._starts[batch]
-                list(pool.map(partial(_kernels.scatter, values, *pulses, *self._scene, threads), range(threads)))
-                samples[batch] *= self._profilers[size].to_points(profiles)
+        for batch in self._batches:
+            size = batch.stop - batch.start
+            profiles = np.zeros((size, self._bins), np.complex64)
+            shares = row_blocks(size, 1, math.ceil(size / thread_count()))
+            jobs = [
+                (profiles[rows], slice(batch.start + rows.start, batch.start + rows.stop), self._tiles)
+                for rows in shares
+            ]
+            self._run(_kernels.scatter, values, jobs)
+            samples[batch] *= self._profilers[size].to_points(profiles)
         return samples
+
+    def _run(self, kernel: Callable[..., None], values: Complex, jobs: list[tuple[Complex, slice, Any]]) -> None:
+        def run_one(profiles: Complex, pulses: slice, tiles: Any) -> None:
+            local = np.empty((3, _kernels.TILE_PIXELS), self._precision)
+            kernel(values.ravel(), profiles, (self._antennas[pulses], self._starts[pulses]), self._scene, local, tiles)
+
+        with ThreadPoolExecutor(thread_count()) as pool:
+            for future in [pool.submit(run_one, *job) for job in jobs]:
+                future.result()
+
+
+def _widest_run_m(axis_m: Real, count: int) -> float:
+    return float((axis_m[count - 1 :] - axis_m[: axis_m.size - count + 1]).max())

@@ -27,7 +27,7 @@ from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
 from isarlab.core._geometry import Geometry
 from isarlab.core._grid import Grid
 from isarlab.processing.imaging._band_resampler import BandResampler, wavenumber_axis
-from isarlab.processing.imaging._nufft import Nufft, wrapped
+from isarlab.processing.imaging._nufft import Nufft1d, wrapped
 from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD
 from isarlab.processing.imaging._plane_waves import PlaneWaves
 
@@ -90,7 +90,7 @@ class NearFieldCircle:
         self._to_centre = to_centre
         first_rad = (layout.aspect_rad.min() + layout.aspect_rad.max() - layout.period_rad) / 2
         turns = (layout.aspect_rad - first_rad) / layout.period_rad
-        self._harmonics = Nufft((angles,), (wrapped(2 * np.pi * turns),), batch=count, fft_order=True)
+        self._harmonics = Nufft1d(angles, wrapped(2 * np.pi * turns), batch=count, fft_order=True)
         self._filter = _spherical_to_plane(layout, band.wavenumbers)
         angle_rad = first_rad + layout.period_rad * np.arange(angles) / angles
         sine, cosine = np.sin(angle_rad), np.cos(angle_rad)

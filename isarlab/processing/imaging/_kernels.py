@@ -1,8 +1,10 @@
 """Compiled loops between range profiles and pixels. Lengths are in profile bins.
 
 The image is walked in tiles that fit the first-level cache. For one tile and one pulse the work is split into
-separate loops, so that all the arithmetic vectorises and only a bare copy is left to go pixel by pixel: vector
-gathers are slower than that on many processors. Distances and whole turns are double precision, the rest single.
+separate loops, so that all the arithmetic vectorises and only a bare copy is left to go pixel by pixel.
+
+The distance to a tile's middle is always double precision. Distances from there on have the precision of `local`,
+which may be single, and so twice as fast, while a tile is few enough wavelengths across.
 """
 
 from collections.abc import Callable
@@ -13,8 +15,8 @@ import numpy as np
 
 from isarlab.core._arrays import Complex, Real
 
+TILE_PIXELS = 512
 _TILE_SIDE = 16
-_TILE_PIXELS = 512
 
 # Near-minimax fits to sin(2 pi t) / t and cos(2 pi t) in powers of t^2, for |t| <= 1/2; good to 4e-5.
 _SINE = tuple(np.float32(c) for c in (6.283054, -41.33112, 81.3655, -74.47098, 32.7689))
@@ -25,55 +27,72 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def _compiled(function: _Function) -> _Function:
     # Reassociation stays off: it would undo the order in which large distances cancel.
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "ninf", "nsz"}}
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Nowhere to write the cache.
         return numba.njit(**options)(function)
 
 
-@_compiled
-def _tile(index: int, x: Real, y: Real, tile_x: Real, tile_y: Real) -> tuple[int, int, int, int]:
-    """Lists the pixels of a tile, and gives its first row, first column, height and width: no height past the last.
+def tile_shape(rows: int, columns: int) -> tuple[int, int]:
+    width = min(columns, TILE_PIXELS // min(rows, _TILE_SIDE))
+    return min(rows, TILE_PIXELS // width), width
 
-    They are listed along diagonals, so that neighbours in the list seldom share a bin and wait for each other.
+
+@_compiled
+def _list_tile(index: int, scene: Any, places: Any, local: Real) -> tuple[int, float, float]:
+    """Lists a tile's pixels: their places in the image, and x, y and x^2 + y^2 from its middle.
+
+    Returns their count and the middle. They are listed along diagonals, so that neighbours in the list seldom share
+    a bin and wait for each other.
     """
-    full_width = min(x.size, _TILE_PIXELS // min(y.size, _TILE_SIDE))
-    full_height = _TILE_PIXELS // full_width
+    x, y, (full_height, full_width), _, _ = scene
     across = (x.size + full_width - 1) // full_width
     top, left = index // across * full_height, index % across * full_width
     height, width = min(full_height, y.size - top), min(full_width, x.size - left)
-    for row in range(height):
+    middle_x, middle_y = (x[left] + x[left + width - 1]) / 2, (y[top] + y[top + height - 1]) / 2
+    for diagonal in range(height):
+        row = diagonal
         for column in range(width):
-            tile_x[row * width + column] = x[left + column]
-            tile_y[row * width + column] = y[top + (row + column) % height]
-    return top, left, height, width
+            i, dx, dy = diagonal * width + column, x[left + column] - middle_x, y[top + row] - middle_y
+            places[i] = (top + row) * x.size + left + column
+            local[0, i], local[1, i], local[2, i] = dx, dy, dx * dx + dy * dy
+            row = 0 if row + 1 == height else row + 1
+    return height * width, middle_x, middle_y
 
 
 @_compiled
-def _split(place: float, turns_per_bin: float) -> tuple[Any, float, float]:
-    """A place in a profile as a bin, the part of a bin beyond it, and the carrier's part of a turn."""
-    whole, turns = np.floor(place), place * turns_per_bin
-    return np.int32(whole), place - whole, turns - np.rint(turns)
-
-
-@_compiled
-def _locate(count: int, x: Real, y: Real, antennas: Real, start: float, far: bool, rate: float, out: Any) -> None:
-    """Splits each pixel's place in one pulse's profile. Sharing a loop lets the split hide behind the square root."""
-    bins, rest, turn = out
-    ax, ay, az = antennas[0, 0], antennas[0, 1], antennas[0, 2]
-    if far:
-        for i in range(count):
-            bins[i], rest[i], turn[i] = _split(-(ax * x[i] + ay * y[i]) - start, rate)
-    elif len(antennas) == 1:
-        for i in range(count):
-            bins[i], rest[i], turn[i] = _split(np.sqrt((x[i] - ax) ** 2 + ((y[i] - ay) ** 2 + az * az)) - start, rate)
-    else:
-        bx, by, bz = antennas[1, 0], antennas[1, 1], antennas[1, 2]
-        for i in range(count):
-            there = np.sqrt((x[i] - ax) ** 2 + ((y[i] - ay) ** 2 + az * az))
-            back = np.sqrt((x[i] - bx) ** 2 + ((y[i] - by) ** 2 + bz * bz))
-            bins[i], rest[i], turn[i] = _split(0.5 * (there + back) - start, rate)
+def _locate(tile: Any, local: Real, antennas: Real, start: float, scene: Any, work: Any) -> None:
+    """Gives each pixel its bin in one profile, the part of a bin beyond that, and the carrier's part of a turn."""
+    count, middle_x, middle_y = tile
+    far_field, turns_per_bin = scene[3:]
+    beyond, bins, rest, turn = work
+    real = local.dtype.type
+    x, y, square = local[0], local[1], local[2]
+    middle = -start
+    beyond[:] = 0
+    for antenna in antennas:
+        if far_field:
+            middle -= antenna[0] * middle_x + antenna[1] * middle_y
+            along_x, along_y = real(-antenna[0]), real(-antenna[1])
+            for i in range(count):
+                beyond[i] = along_x * x[i] + along_y * y[i]
+        else:
+            to_x, to_y = middle_x - antenna[0], middle_y - antenna[1]
+            distance = np.sqrt(to_x * to_x + to_y * to_y + antenna[2] * antenna[2])
+            middle += distance / len(antennas)
+            along_x, along_y, share = real(2 * to_x), real(2 * to_y), real(1 / len(antennas))
+            near, near_square = real(distance + 1e-9), real(distance * distance)
+            for i in range(count):
+                # The difference of two distances, as the difference of their squares over their sum.
+                growth = along_x * x[i] + (along_y * y[i] + square[i])
+                beyond[i] += share * growth / (near + np.sqrt(abs(near_square + growth)))
+    first_bin, first_rest = np.int32(middle), real(middle - np.int32(middle))
+    rate, first_turn = real(turns_per_bin), real(middle * turns_per_bin % 1)
+    for i in range(count):
+        place, turns = first_rest + beyond[i], first_turn + rate * beyond[i]
+        whole = np.floor(place)
+        bins[i], rest[i], turn[i] = first_bin + np.int32(whole), place - whole, turns - np.rint(turns)
 
 
 @_compiled
@@ -88,83 +107,52 @@ def _cosine_and_sine(turn: Any) -> tuple[Any, Any]:
 
 
 @_compiled
-def gather(
-    values: Complex,
-    profiles: Complex,
-    antennas: Real,
-    starts: Real,
-    x: Real,
-    y: Real,
-    far_field: bool,
-    turns_per_bin: float,
-    threads: int,
-    thread: int,
-) -> None:
-    """Adds every profile to this thread's share of the tiles."""
-    tile_x, tile_y = np.empty(_TILE_PIXELS), np.empty(_TILE_PIXELS)
-    bins = np.empty(_TILE_PIXELS, np.uint32)
-    rest, turn = np.empty(_TILE_PIXELS, np.float32), np.empty(_TILE_PIXELS, np.float32)
-    real, imag = np.empty(_TILE_PIXELS, np.float32), np.empty(_TILE_PIXELS, np.float32)
-    pairs = np.empty(2 * _TILE_PIXELS, np.uint64)
-    parts = pairs.view(np.float32)
-    words = profiles.view(np.uint64)
-    for index in range(thread, x.size * y.size, threads):
-        top, left, height, width = _tile(index, x, y, tile_x, tile_y)
-        if height <= 0:
-            break
-        count = height * width
+def _scratch(local: Real) -> Any:
+    singles = np.empty((4, TILE_PIXELS), np.float32)
+    work = np.empty(TILE_PIXELS, local.dtype), np.empty(TILE_PIXELS, np.uint32), singles[0], singles[1]
+    return work, singles[2], singles[3], np.empty(TILE_PIXELS, np.int64), np.empty(4 * TILE_PIXELS, np.float32)
+
+
+@_compiled
+def gather(values: Complex, profiles: Complex, pulses: Any, scene: Any, local: Real, tiles: Any) -> None:
+    """Adds every profile to the listed tiles of the flattened image."""
+    antennas, starts = pulses
+    work, real, imag, places, parts = _scratch(local)
+    _, bins, rest, turn = work
+    pairs, words = parts.view(np.uint64), profiles.view(np.uint64)
+    for index in tiles:
+        tile = _list_tile(index, scene, places, local)
         real[:] = 0
         imag[:] = 0
         for pulse in range(len(profiles)):
-            _locate(count, tile_x, tile_y, antennas[pulse], starts[pulse], far_field, turns_per_bin, (bins, rest, turn))
+            _locate(tile, local, antennas[pulse], starts[pulse], scene, work)
             profile = words[pulse]
-            for i in range(count):
-                below, above = profile[np.uint64(bins[i])], profile[np.uint64(bins[i]) + np.uint64(1)]
-                pairs[2 * i], pairs[2 * i + 1] = below, above
-            for i in range(count):
+            for i in range(tile[0]):
+                pairs[2 * i], pairs[2 * i + 1] = profile[np.uint64(bins[i])], profile[np.uint64(bins[i]) + np.uint64(1)]
+            for i in range(tile[0]):
                 echo_real = parts[4 * i] + rest[i] * (parts[4 * i + 2] - parts[4 * i])
                 echo_imag = parts[4 * i + 1] + rest[i] * (parts[4 * i + 3] - parts[4 * i + 1])
                 cosine, sine = _cosine_and_sine(turn[i])
                 real[i] += echo_real * cosine - echo_imag * sine
                 imag[i] += echo_real * sine + echo_imag * cosine
-        for row in range(height):
-            for column in range(width):
-                i = row * width + column
-                values[top + (row + column) % height, left + column] += complex(real[i], imag[i])
+        for i in range(tile[0]):
+            values[places[i]] += complex(real[i], imag[i])
 
 
 @_compiled
-def scatter(
-    values: Complex,
-    profiles: Complex,
-    antennas: Real,
-    starts: Real,
-    x: Real,
-    y: Real,
-    far_field: bool,
-    turns_per_bin: float,
-    threads: int,
-    thread: int,
-) -> None:
-    """The adjoint of `gather`: adds every pixel to this thread's share of the profiles."""
-    tile_x, tile_y = np.empty(_TILE_PIXELS), np.empty(_TILE_PIXELS)
-    bins = np.empty(_TILE_PIXELS, np.uint32)
-    rest, turn = np.empty(_TILE_PIXELS, np.float32), np.empty(_TILE_PIXELS, np.float32)
-    real, imag = np.empty(_TILE_PIXELS, np.float32), np.empty(_TILE_PIXELS, np.float32)
-    pairs = np.empty(2 * _TILE_PIXELS, np.complex64)
-    parts = pairs.view(np.float32)
-    for index in range(x.size * y.size):
-        top, left, height, width = _tile(index, x, y, tile_x, tile_y)
-        if height <= 0:
-            break
-        count = height * width
-        for row in range(height):
-            for column in range(width):
-                value = values[top + (row + column) % height, left + column]
-                real[row * width + column], imag[row * width + column] = value.real, value.imag
-        for pulse in range(thread, len(profiles), threads):
-            _locate(count, tile_x, tile_y, antennas[pulse], starts[pulse], far_field, turns_per_bin, (bins, rest, turn))
-            for i in range(count):
+def scatter(values: Complex, profiles: Complex, pulses: Any, scene: Any, local: Real, tiles: Any) -> None:
+    """The adjoint of `gather`: adds the listed tiles to every profile."""
+    antennas, starts = pulses
+    work, real, imag, places, parts = _scratch(local)
+    _, bins, rest, turn = work
+    pairs = parts.view(np.complex64)
+    for index in tiles:
+        tile = _list_tile(index, scene, places, local)
+        for i in range(tile[0]):
+            real[i], imag[i] = values[places[i]].real, values[places[i]].imag
+        for pulse in range(len(profiles)):
+            _locate(tile, local, antennas[pulse], starts[pulse], scene, work)
+            for i in range(tile[0]):
                 cosine, sine = _cosine_and_sine(turn[i])
                 echo_real = real[i] * cosine + imag[i] * sine
                 echo_imag = imag[i] * cosine - real[i] * sine
@@ -172,7 +160,6 @@ def scatter(
                 parts[4 * i], parts[4 * i + 1] = echo_real - above_real, echo_imag - above_imag
                 parts[4 * i + 2], parts[4 * i + 3] = above_real, above_imag
             profile = profiles[pulse]
-            for i in range(count):
+            for i in range(tile[0]):
                 below, above = np.uint64(bins[i]), np.uint64(bins[i]) + np.uint64(1)
-                sums = profile[below] + pairs[2 * i], profile[above] + pairs[2 * i + 1]
-                profile[below], profile[above] = sums
+                profile[below], profile[above] = profile[below] + pairs[2 * i], profile[above] + pairs[2 * i + 1]

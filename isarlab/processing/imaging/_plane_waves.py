@@ -7,7 +7,7 @@ import numpy as np
 from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
 from isarlab.core._geometry import Geometry
 from isarlab.core._grid import Grid
-from isarlab.processing.imaging._nufft import Nufft, real_type, wrapped
+from isarlab.processing.imaging._nufft import Nufft2d, real_type, wrapped
 from isarlab.processing.imaging._path import even_step
 
 Waves = Callable[[slice], tuple[Real, Real, Real | float]]
@@ -29,7 +29,7 @@ class PlaneWaves:
             kx, ky, phase = waves(rows)
             along_x[rows], along_y[rows] = wrapped(kx * x_step), wrapped(ky * y_step)
             self._to_middle[rows] = phasor(kx * x_middle + ky * y_middle + phase)
-        self._nufft = Nufft(grid.shape, (along_y.ravel(), along_x.ravel()))
+        self._nufft = Nufft2d(grid.shape, (along_y.ravel(), along_x.ravel()))
 
     def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
         return self._nufft.to_modes(np.multiply(samples, self._to_middle, dtype=np.complex64).ravel())

@@ -9,7 +9,7 @@ from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, centre_offset_m, centre_r
 from isarlab.core._profiles import RangeProfiles
 from isarlab.core._resources import require_memory
 from isarlab.processing._windows import DEFAULT_WINDOW, window_weights
-from isarlab.processing.imaging._nufft import Nufft, wrapped
+from isarlab.processing.imaging._nufft import Nufft1d, wrapped
 
 
 def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling: int = 2) -> RangeProfiles:
@@ -26,7 +26,7 @@ def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling
     weights = window_weights(window, capture.frequency_hz)
     to_middle = phasor(np.outer(centre_offset_m(capture) + range_m[range_m.size // 2], wavenumbers))
     sweeps = valid_samples(capture) * to_middle * (weights / weights.sum()).astype(np.float32)
-    transform = Nufft((range_m.size,), (wrapped(wavenumbers * (range_m[1] - range_m[0])),), batch=channels * pulses)
+    transform = Nufft1d(range_m.size, wrapped(wavenumbers * (range_m[1] - range_m[0])), batch=channels * pulses)
     values = transform.to_modes(sweeps.reshape(-1, frequencies))
     return RangeProfiles(values.reshape(channels, pulses, -1), range_m)
 
