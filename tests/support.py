@@ -83,3 +83,34 @@ def padded_entropy(samples):
     power = abs(np.fft.fft2(samples, [4 * size for size in samples.shape])) ** 2
     share = power[power > 0] / power.sum()
     return float(-(share * np.log(share)).sum() - np.log(16))
+
+
+def tones(pulses, frequencies, count, seed=0, spread=0.3):
+    """Points that keep their range and Doppler, as (pulse, frequency)."""
+    doppler, range_ = np.random.default_rng(seed).uniform(-spread, spread, (2, count))
+    across = np.exp(2j * np.pi * np.outer(np.arange(pulses), doppler)) * noise(count, seed + 1)
+    return across @ np.exp(-2j * np.pi * np.outer(range_, np.arange(frequencies)))
+
+
+def moved(samples, shift_cells=0.0, phase_rad=0.0):
+    pulses, count = samples.shape
+    turns = np.outer(np.broadcast_to(shift_cells, pulses), np.arange(count) - (count - 1) / 2) / count
+    return samples * np.exp(1j * (np.reshape(phase_rad, (-1, 1)) - 2 * np.pi * turns))
+
+
+def with_noise(samples, snr_db, seed=0):
+    return samples + noise(samples.shape, seed + 1000) * np.sqrt(np.mean(abs(samples) ** 2) / 10 ** (snr_db / 10))
+
+
+def unlocated(samples, **arrays):
+    """A capture with no geometry, whose range cells are 1 m."""
+    count = samples.shape[-1]
+    return Capture(samples, 10e9 + C / 2 / count * np.arange(count), **arrays)
+
+
+def phase_mse(first_rad, second_rad, pulses=None):
+    """Duan's (16), at the best constant and linear phase."""
+    pulses = np.arange(len(first_rad)) if pulses is None else pulses
+    ratio = np.zeros(1 << 18, complex)
+    ratio[pulses] = np.exp(1j * (first_rad - second_rad))
+    return 2 - 2 * abs(np.fft.fft(ratio)).max() / len(pulses)

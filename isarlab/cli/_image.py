@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from isarlab.cli._options import Channel, Input, output_option
+from isarlab.cli._options import Align, Autofocus, Channel, Input, Subaperture, output_option
 
 
 def image(
@@ -20,10 +20,13 @@ def image(
         float | None, typer.Option(metavar="P", help="By default, about a quarter of a resolution cell.")
     ] = None,
     window: Annotated[str, typer.Option(metavar="W", help="taylor, hann, hamming, blackman or none.")] = "taylor",
+    align: Align = None,
+    autofocus: Autofocus = None,
+    subaperture: Subaperture = None,
     channel: Channel = None,
     dynamic_range_db: Annotated[float, typer.Option(min=1, metavar="DB", help="Span of the colour bar.")] = 40,
 ) -> None:
-    """Form an image, and say what was chosen."""
+    """Form an image, and say what was chosen. Motion is removed first where the geometry is unknown."""
     from isarlab.cli._imaging import IMAGE_SUFFIXES, image_to_files
     from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
     from isarlab.formats._files import load
@@ -42,4 +45,5 @@ def image(
         extent_m=extent_m,
         pixel_m=pixel_m,
         window=window,
+        focusing=(align, autofocus, subaperture),
     )

@@ -13,23 +13,32 @@ from isarlab.core._image import Image
 from isarlab.formats._atomic import write_bytes
 from isarlab.formats._containers import RECORD_SUFFIXES
 from isarlab.formats._files import save
-from isarlab.pipeline import form_image
+from isarlab.pipeline import _focused_for_imaging, form_image
 from isarlab.processing._sharpness import contrast, entropy
 from isarlab.processing.imaging._profiles import range_profiles
-from isarlab.reports._summary import image_facts, resolution_facts
+from isarlab.reports._summary import image_facts, resolution_facts, step_facts
 
 IMAGE_SUFFIXES = (".png", ".html", *RECORD_SUFFIXES)
 
 
-def image_to_files(capture: Capture, title: str, outputs: Sequence[Path], range_db: float, **options: Any) -> Image:
+def image_to_files(
+    capture: Capture,
+    title: str,
+    outputs: Sequence[Path],
+    range_db: float,
+    focusing: tuple[str | None, str | None, int | None] = (None, None, None),
+    **options: Any,
+) -> Image:
+    steps_before = len(capture.provenance.steps)
     with warnings.catch_warnings(record=True) as caught, progress_bar("Imaging") as progress:
-        image = form_image(capture, progress=progress, **options)
+        # The report draws the focused capture, so that step is taken here.
+        capture = _focused_for_imaging(capture, *focusing)
+        image = form_image(capture, align="none", autofocus="none", progress=progress, **options)
     notes = [str(warning.message) for warning in caught]
     for note in notes:
         complain("warning", note)
-    chosen = image.provenance.steps[-1].settings
-    facts = {name.capitalize(): str(value) for name, value in chosen.items()}
-    say_facts(facts | resolution_facts(capture) | image_facts(image))
+    chosen = {name: value for step in image.provenance.steps[steps_before:] for name, value in step_facts(step).items()}
+    say_facts(chosen | resolution_facts(capture) | image_facts(image))
 
     picture = b""
     for output in outputs:

@@ -16,6 +16,7 @@ from isarlab.cli._acquire import acquire
 from isarlab.cli._console import complain
 from isarlab.cli._convert import convert
 from isarlab.cli._demo import demo
+from isarlab.cli._focus import focus
 from isarlab.cli._image import image
 from isarlab.cli._info import info
 from isarlab.core._errors import IsarlabError, IsarlabWarning
@@ -23,7 +24,7 @@ from isarlab.core._errors import IsarlabError, IsarlabWarning
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _command in (demo, acquire, info, convert, image):
+for _command in (demo, acquire, info, convert, focus, image):
     app.command()(_command)
 
 

@@ -8,6 +8,18 @@ import typer
 Input = Annotated[Path, typer.Argument(metavar="INPUT", help="A capture (.h5, .npz, .mat) or a descriptor (.yaml).")]
 CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign file.")]
 Channel = Annotated[str | None, typer.Option(metavar="NAME", help="Use this channel alone.")]
+Align = Annotated[str | None, typer.Option(metavar="M", help="Range alignment: auto, correlation, entropy or none.")]
+Autofocus = Annotated[
+    str | None,
+    typer.Option(
+        metavar="M",
+        help="auto, conventional, capon, signal-subspace, noise-subspace, dominant-scatterer, doppler-centroid, pga, "
+        "ml-eigenvector, weighted-eigenvector, min-entropy or none.",
+    ),
+]
+Subaperture = Annotated[
+    int | None, typer.Option(metavar="N", help="Pulses in a sub-aperture, for conventional to doppler-centroid.")
+]
 
 
 def output_option(kinds: str) -> Any:

@@ -22,6 +22,8 @@ ARRAY_NAMES = (
     "receiver_m",
     "reference_range_m",
     "valid",
+    "range_correction_m",
+    "phase_correction_deg",
 )
 
 
@@ -43,6 +45,8 @@ class Capture:
         receiver_m: (pulse, 3), the second antenna of a bistatic radar.
         reference_range_m: scalar or (pulse), the range of zero phase. None means the centre; 0 a raw VNA sweep.
         valid: (pulse), false for a missing or rejected pulse, whose samples are never used.
+        range_correction_m: (pulse), the shift that focusing took out of the envelope.
+        phase_correction_deg: (pulse), the phase that focusing added at the middle of the band.
         channels: a name for each channel.
         epoch_utc: ISO 8601 time at which `time_s` is zero.
         provenance: campaign file, instruments and the steps applied.
@@ -58,6 +62,8 @@ class Capture:
     receiver_m: Real | None
     reference_range_m: Real | None
     valid: Mask
+    range_correction_m: Real | None
+    phase_correction_deg: Real | None
     channels: tuple[str, ...]
     epoch_utc: str | None
     provenance: Provenance
@@ -75,6 +81,8 @@ class Capture:
         receiver_m: ArrayLike | None = None,
         reference_range_m: ArrayLike | None = None,
         valid: ArrayLike | None = None,
+        range_correction_m: ArrayLike | None = None,
+        phase_correction_deg: ArrayLike | None = None,
         channels: Sequence[str] | None = None,
         epoch_utc: str | None = None,
         provenance: Provenance | None = None,
@@ -92,6 +100,8 @@ class Capture:
             receiver_m=_shaped("receiver_m", receiver_m, (pulses, 3)),
             reference_range_m=_shaped("reference_range_m", reference_range_m, (pulses,), ()),
             valid=_validity(valid, pulses),
+            range_correction_m=_shaped("range_correction_m", range_correction_m, (pulses,)),
+            phase_correction_deg=_shaped("phase_correction_deg", phase_correction_deg, (pulses,)),
             channels=channel_names(channels, channel_count),
             epoch_utc=epoch_utc,
             provenance=provenance or Provenance(),

@@ -58,7 +58,7 @@ def load_described(path: Path) -> Capture:
         arrays = {
             name: _array(name, recipe, parts)
             for name in ARRAY_NAMES[1:]
-            if (recipe := getattr(descriptor, name)) is not None
+            if (recipe := getattr(descriptor, name, None)) is not None
         }
         provenance = Provenance().after("import", descriptor=descriptor.model_dump(exclude_none=True), files=len(parts))
         samples = np.concatenate([part.samples for part in parts], axis=1)

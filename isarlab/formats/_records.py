@@ -93,7 +93,7 @@ def _require(record: Record, *names: str) -> None:
 def _warn_of_misspelt_names(record: Record) -> None:
     absent = [name for name in ARRAY_NAMES if name not in record]
     for name in record.keys() - ARRAY_NAMES:
-        if near := difflib.get_close_matches(name.lower(), absent, n=1, cutoff=0.7):
+        if near := difflib.get_close_matches(name.lower(), absent, n=1, cutoff=0.75):
             warn(f"'{name}' is not a name that isarlab reads, so it is ignored; did you mean '{near[0]}'?")
 
 

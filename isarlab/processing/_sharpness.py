@@ -1,15 +1,21 @@
 """How well focused an image is."""
 
 import numpy as np
-from scipy.special import entr
 
-from isarlab.core._arrays import Complex
+from isarlab.core._arrays import Complex, Real
 
 
-def entropy(values: Complex) -> float:
+def entropy(values: Complex | Real) -> float:
     """-sum of p ln p, with p each pixel's share of the power. Lower is sharper; 0 for an empty image."""
-    power = np.square(abs(values), dtype=np.float64)
-    return float(entr(power / power.sum()).sum()) if power.any() else 0.0
+    return power_entropy(np.square(abs(values), dtype=np.float64))
+
+
+def power_entropy(power: Real) -> float:
+    total = float(power.sum(dtype=np.float64))
+    if total == 0:
+        return 0.0
+    share = power / total
+    return -float((share * np.log(np.maximum(share, 1e-37))).sum(dtype=np.float64))
 
 
 def contrast(values: Complex) -> float:

@@ -78,6 +78,19 @@ def profiles_figure(capture: Capture, profiles: RangeProfiles, reach_m: Real, dy
     return figure
 
 
+def correction_figure(capture: Capture) -> Figure:
+    label, along = _pulse_axis(capture)
+    figure = Figure(figsize=(7.9, 4.6), layout="constrained")
+    top, bottom = figure.subplots(2, sharex=True)
+    for axes, values in ((top, capture.range_correction_m), (bottom, capture.phase_correction_deg)):
+        if values is not None:
+            axes.plot(along, values[capture.valid], ".", markersize=3)
+        axes.grid(alpha=0.3)
+    top.set(ylabel="Range shift (m)")
+    bottom.set(xlabel=label, ylabel="Phase added (deg)")
+    return figure
+
+
 def _pulse_axis(capture: Capture) -> tuple[str, Real]:
     if capture.angle_deg is not None:
         return "Angle (deg)", capture.angle_deg[capture.valid]

@@ -11,7 +11,7 @@ from isarlab.core._geometry import geometry_of
 from isarlab.core._image import Image
 from isarlab.core._profiles import RangeProfiles
 from isarlab.reports._html import Page
-from isarlab.reports._plots import png, profiles_figure
+from isarlab.reports._plots import correction_figure, png, profiles_figure
 from isarlab.reports._summary import capture_facts, image_facts, resolution_facts, step_text
 
 
@@ -44,6 +44,9 @@ def report(title: str, capture: Capture, image: Image, picture: bytes, findings:
         page.heading("Range profiles")
         figure = profiles_figure(capture, findings.profiles, _reach_m(capture, image), range_db)
         page.picture(png(figure), "Echo against range for each pulse")
+    if capture.phase_correction_deg is not None or capture.range_correction_m is not None:
+        page.heading("Motion removed")
+        page.picture(png(correction_figure(capture)), "The range and phase correction of each pulse")
     page.heading("Settings")
     page.facts(capture_facts(capture))
     page.heading("Steps applied")

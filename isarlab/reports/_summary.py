@@ -75,6 +75,10 @@ def image_facts(image: Image) -> dict[str, str]:
 
 
 def step_text(step: Step) -> str:
+    return "; ".join(f"{name.lower()}: {value}" for name, value in step_facts(step).items())
+
+
+def step_facts(step: Step) -> dict[str, str]:
     def worded(value: Any) -> str:
         if isinstance(value, dict):
             return "{" + ", ".join(f"{name}: {worded(item)}" for name, item in value.items()) + "}"
@@ -82,7 +86,8 @@ def step_text(step: Step) -> str:
             return "[" + ", ".join(map(worded, value)) + "]"
         return f"{value:.6g}" if isinstance(value, float) else str(value)
 
-    return "; ".join(f"{name}: {worded(value)}" for name, value in step.settings.items() if value is not None)
+    settings = step.settings.items()
+    return {name.replace("_", " ").capitalize(): worded(value) for name, value in settings if value is not None}
 
 
 def _capture_summary(capture: Capture) -> dict[str, Any]:

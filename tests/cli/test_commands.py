@@ -11,7 +11,7 @@ import pytest
 
 from isarlab import load, load_image, save
 from isarlab.core._provenance import Provenance
-from tests.support import point_capture
+from tests.support import moved, padded_entropy, point_capture, tones, unlocated
 
 
 @pytest.fixture(autouse=True)
@@ -101,3 +101,16 @@ def test_each_mistake_gets_one_line_and_changes_nothing(cli, command, words):
     before = {path: path.read_bytes() for path in Path().iterdir()}
     cli(*command.split()).assert_error(words)
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_focus_then_image_does_not_focus_twice(cli):
+    sharp = tones(64, 48, 8)
+    save(unlocated(moved(sharp, np.linspace(0, 9, 64), np.arange(64) ** 2)), "blurred.h5")
+    assert "Entropy after" in cli("focus", "blurred.h5", "-o", "sharp.mat").assert_ok().out
+    assert padded_entropy(load("sharp.mat").samples[0]) < padded_entropy(sharp) + 0.02
+    assert "Autofocus" not in cli("image", "sharp.mat", "-o", "r.html").assert_ok().out
+    assert "Motion removed" in Path("r.html").read_text(encoding="utf-8")
+    assert "Autofocus" in cli("image", "blurred.h5", "-o", "i.h5").assert_ok().out
+    assert "Autofocus" not in cli("image", "blurred.h5", "-o", "i.h5", "--align", "none", "--autofocus", "none").out
+    cli("focus", "blurred.h5", "-o", "x.h5", "--autofocus", "pag").assert_error("did you mean 'pga'")
+    cli("focus", "blurred.h5", "-o", "x.h5", "--subaperture", 8).assert_error("conventional")

@@ -1,0 +1,1 @@
+"""Range alignment: puts the envelope of every pulse in the same cells."""
