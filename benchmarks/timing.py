@@ -3,13 +3,19 @@
 import multiprocessing
 import platform
 import statistics
+import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import psutil
+
+ROOT = Path(__file__).resolve().parent.parent
+# The benchmarks use the scenes of the tests.
+sys.path.insert(0, str(ROOT))
 
 
 def seconds(work: Callable[[], Any]) -> float:

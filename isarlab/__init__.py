@@ -14,7 +14,7 @@ if _TYPE_CHECKING:
     from isarlab.core._grid import Grid
     from isarlab.core._image import Image
     from isarlab.formats._files import load, load_image, save
-    from isarlab.pipeline import focus, form_image
+    from isarlab.pipeline import find_scatterers, focus, form_image
     from isarlab.processing.imaging._profiles import range_profiles
     from isarlab.processing.imaging._projector import Projector
 
@@ -27,6 +27,7 @@ __all__ = [
     "IsarlabWarning",
     "Projector",
     "__version__",
+    "find_scatterers",
     "focus",
     "form_image",
     "load",
@@ -44,6 +45,7 @@ _HOMES = {
     "IsarlabError": "core._errors",
     "IsarlabWarning": "core._errors",
     "Projector": "processing.imaging._projector",
+    "find_scatterers": "pipeline",
     "focus": "pipeline",
     "form_image": "pipeline",
     "load": "formats._files",

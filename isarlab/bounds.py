@@ -6,10 +6,13 @@ from isarlab.processing.autofocus._she_bounds import (
     largest_angle_step_deg,
     separation_variance_m2,
 )
+from isarlab.processing.scatterers._hua_bounds import pencil_frequency_variance, point_frequency_variance
 
 __all__ = [
     "autofocus_phase_variance",
     "autofocus_vector_variance",
     "largest_angle_step_deg",
+    "pencil_frequency_variance",
+    "point_frequency_variance",
     "separation_variance_m2",
 ]

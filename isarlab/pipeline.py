@@ -1,23 +1,25 @@
 """The one place that orders the processing steps."""
 
+from typing import Any
+
 import numpy as np
 
-from isarlab.core._arrays import Progress
+from isarlab.core._arrays import Complex, Progress, Real
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError, require_choice
 from isarlab.core._geometry import geometry_of, has_geometry
 from isarlab.core._grid import Grid
-from isarlab.core._image import Image
+from isarlab.core._image import Image, cross_range_axis
+from isarlab.core._scatterers import ScattererFit
 from isarlab.processing._windows import DEFAULT_WINDOW, WINDOWS
 from isarlab.processing.imaging import _gridding
 from isarlab.processing.imaging._backprojection import backproject
-from isarlab.processing.imaging._profiles import range_axis_m
-from isarlab.processing.imaging._range_doppler import doppler_axis, range_doppler, scaled_range_doppler
-from isarlab.processing.imaging._survey import Extent, Frame, axis_cells_m, frame_doppler, frame_target
+from isarlab.processing.imaging._range_doppler import range_doppler, scaled_range_doppler
+from isarlab.processing.imaging._survey import Extent
 
-__all__ = ["focus", "form_image"]
+__all__ = ["find_scatterers", "focus", "form_image"]
 
-_METHODS = ("auto", "backprojection", "range-doppler")
+_METHODS = ("auto", "backprojection", "range-doppler", "sparse", "music")
 
 
 def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", subaperture: int | None = None) -> Capture:
@@ -63,6 +65,7 @@ def form_image(
     extent_m: Extent | None = None,
     pixel_m: float | None = None,
     window: str = DEFAULT_WINDOW,
+    count: int | None = None,
     align: str | None = None,
     autofocus: str | None = None,
     subaperture: int | None = None,
@@ -73,10 +76,12 @@ def form_image(
     Args:
         capture: the echoes.
         grid: the pixels. Without it, `extent_m` and `pixel_m` lay them.
-        method: 'backprojection', 'range-doppler', or 'auto' for the first wherever the geometry is known.
+        method: 'backprojection', 'range-doppler', 'sparse', 'music', or 'auto' for the first of these that the
+            capture allows.
         extent_m: (x0, x1, y0, y1). By default the target is found and framed.
         pixel_m: by default, about a quarter of a resolution cell.
-        window: 'taylor', 'hann', 'hamming', 'blackman' or 'none'.
+        window: 'taylor', 'hann', 'hamming', 'blackman' or 'none'. 'sparse' and 'music' have no sidelobes to taper.
+        count: the number of scatterers, for 'music'. By default it is estimated.
         align: as in `focus`. By default 'auto' if the geometry is unknown and the capture is not yet focused.
         autofocus: likewise.
         subaperture: as in `focus`.
@@ -87,64 +92,85 @@ def form_image(
     _gridding.check_request(extent_m, pixel_m)
     if grid is not None and (extent_m is not None or pixel_m is not None):
         raise InputError("give a grid, or an extent and a pixel size, but not both")
-    if not has_geometry(capture) and (method == "backprojection" or grid is not None or extent_m is not None):
+    if count is not None and method != "music":
+        raise InputError("a count is only for the method 'music'")
+    placed = grid is not None or extent_m is not None
+    if not has_geometry(capture) and (method == "backprojection" or placed):
         raise InputError(
             "this capture has no angle_deg or antenna_m, so its cross-range is Doppler and not metres; "
             "add the geometry, or leave out the method and the extent"
         )
     capture = _focused_for_imaging(capture, align, autofocus, subaperture)
-    if has_geometry(capture):
-        return _image_in_metres(capture, grid, method, extent_m, pixel_m, window, progress)
-    return _image_in_doppler(capture, pixel_m, window)
-
-
-def _image_in_metres(
-    capture: Capture,
-    grid: Grid | None,
-    method: str,
-    extent_m: Extent | None,
-    pixel_m: float | None,
-    window: str,
-    progress: Progress | None,
-) -> Image:
-    chosen: dict[str, str] = {}
-    framing = grid is None and extent_m is None
+    if method == "auto":
+        method = "backprojection" if has_geometry(capture) else "range-doppler"
+    chosen = {"method": method}
     if grid is None:
-        frame = frame_target(capture) if extent_m is None else Frame(extent_m)
-        pixels = (pixel_m,) * 2 if pixel_m else _gridding.default_pixels(frame.extent, axis_cells_m(capture), True)
-        grid = _gridding.lay_grid(frame.extent, pixels, len(capture.channels), aligned=framing)
-        chosen |= {"framing": frame.remark} if frame.remark else {}
-    if not framing:
+        grid, remark = _gridding.grid_for(capture, extent_m, pixel_m, fineness=4 if method == "music" else 1)
+        chosen |= {"framing": remark} if remark else {}
+    if placed:
         _gridding.warn_if_ambiguous(capture, grid)
 
-    if method == "range-doppler":
+    values: Complex | Real
+    if method == "sparse":
+        from isarlab.processing.imaging._sparse import sparse_image
+
+        values = sparse_image(capture, grid, progress)
+    elif method == "music":
+        from isarlab.processing.scatterers._find import Request, music_image
+
+        _gridding.require_even(grid, method)
+        values = music_image(capture, grid, Request(count))
+    elif method == "backprojection":
+        values, path = backproject(capture, grid, window, progress)
+        chosen |= {"window": window, "path": path}
+    elif has_geometry(capture):
+        _gridding.require_even(grid, method)
         _gridding.warn_if_migrating(capture, grid)
-        values = scaled_range_doppler(capture, grid, window)
+        values, chosen["window"] = scaled_range_doppler(capture, grid, window), window
     else:
-        method = "backprojection"
-        values, chosen["path"] = backproject(capture, grid, window, progress)
-    aspect_deg = np.degrees(geometry_of(capture).aspect_rad())
+        values, chosen["window"] = range_doppler(capture, grid, window), window
+
+    axes: dict[str, Any] = {cross_range_axis(capture): grid.x_m}
+    if has_geometry(capture):
+        aspect_deg = np.degrees(geometry_of(capture).aspect_rad())
+        axes["aspect_deg"] = [aspect_deg.min(), aspect_deg.max()]
     return Image(
         values,
-        x_m=grid.x_m,
         y_m=grid.y_m,
-        aspect_deg=[aspect_deg.min(), aspect_deg.max()],
+        **axes,
+        scale="pseudo-spectrum" if method == "music" else "uncalibrated",
         channels=capture.channels,
-        provenance=capture.provenance.after("image", method=method, window=window, **chosen),
+        provenance=capture.provenance.after("image", **chosen),
     )
 
 
-def _image_in_doppler(capture: Capture, pixel_m: float | None, window: str) -> Image:
-    frame = frame_doppler(capture)
-    cells = float(np.diff(doppler_axis(capture, 1))[0]), float(np.diff(range_axis_m(capture, 1))[0])
-    doppler_pixel, range_pixel_m = _gridding.default_pixels(frame.extent, cells, square=False)
-    grid = _gridding.lay_grid(frame.extent, (doppler_pixel, pixel_m or range_pixel_m), len(capture.channels), True)
-    chosen = {"framing": frame.remark} if frame.remark else {}
-    return Image(
-        range_doppler(capture, grid, window),
-        y_m=grid.y_m,
-        doppler_hz=None if capture.time_s is None else grid.x_m,
-        doppler_cycles_per_pulse=grid.x_m if capture.time_s is None else None,
-        channels=capture.channels,
-        provenance=capture.provenance.after("image", method="range-doppler", window=window, **chosen),
+def find_scatterers(
+    capture: Capture,
+    *,
+    count: int | None = None,
+    refine: bool = True,
+    window_lengths: tuple[int, int] | None = None,
+    align: str | None = None,
+    autofocus: str | None = None,
+) -> ScattererFit:
+    """Fit point scatterers to each channel, more finely than an image resolves them.
+
+    The result has `points`, strongest first, each with `x_m` (or its Doppler), `y_m`, `amplitude`, `phase_deg` and
+    their standard errors; and `residual_energy`, by channel.
+
+    Args:
+        capture: the echoes.
+        count: how many points each channel has. By default it is estimated, up to 100.
+        refine: false gives the matrix pencil's own places, without maximum likelihood on the exact geometry.
+        window_lengths: the pencil's K along frequency and L along pulses. By default, half of each.
+        align: as in `form_image`.
+        autofocus: likewise.
+    """
+    from isarlab.processing.scatterers._find import Request, scatterers_of
+
+    capture = _focused_for_imaging(capture, align, autofocus)
+    points, residual = scatterers_of(capture, Request(count, window_lengths, refine))
+    provenance = capture.provenance.after("scatterers", count=len(points), refined=refine, estimated=count is None)
+    return ScattererFit(
+        points=tuple(points), axis=cross_range_axis(capture), residual_energy=residual, provenance=provenance
     )

@@ -5,13 +5,15 @@ from typing import Annotated
 
 import typer
 
-from isarlab.cli._options import Align, Autofocus, Channel, Input, Subaperture, output_option
+from isarlab.cli._options import Align, Autofocus, Channel, Count, Input, Subaperture, output_option
 
 
 def image(
     source: Input,
     outputs: Annotated[list[Path], output_option("A picture (.png), a report (.html) or pixels (.h5, .npz, .mat).")],
-    method: Annotated[str, typer.Option(metavar="M", help="auto, backprojection or range-doppler.")] = "auto",
+    method: Annotated[
+        str, typer.Option(metavar="M", help="auto, backprojection, range-doppler, sparse or music.")
+    ] = "auto",
     extent_m: Annotated[
         tuple[float, float, float, float] | None,
         typer.Option(metavar="X0 X1 Y0 Y1", help="The area to image. By default the target is found and framed."),
@@ -20,6 +22,7 @@ def image(
         float | None, typer.Option(metavar="P", help="By default, about a quarter of a resolution cell.")
     ] = None,
     window: Annotated[str, typer.Option(metavar="W", help="taylor, hann, hamming, blackman or none.")] = "taylor",
+    count: Count = None,
     align: Align = None,
     autofocus: Autofocus = None,
     subaperture: Subaperture = None,
@@ -45,5 +48,6 @@ def image(
         extent_m=extent_m,
         pixel_m=pixel_m,
         window=window,
+        count=count,
         focusing=(align, autofocus, subaperture),
     )

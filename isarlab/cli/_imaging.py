@@ -59,7 +59,7 @@ def _report(title: str, capture: Capture, image: Image, picture: bytes, notes: l
 
     chosen = image.provenance.steps[-1].settings
     findings = Findings(
-        range_profiles(capture, window=chosen["window"], upsampling=3) if np.ptp(capture.frequency_hz) else None,
+        range_profiles(capture, upsampling=3) if np.ptp(capture.frequency_hz) else None,
         {name: (entropy(values), contrast(values)) for name, values in zip(image.channels, image.values, strict=True)},
         notes + ([chosen["framing"]] if "framing" in chosen else []),
     )

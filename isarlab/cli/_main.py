@@ -19,12 +19,13 @@ from isarlab.cli._demo import demo
 from isarlab.cli._focus import focus
 from isarlab.cli._image import image
 from isarlab.cli._info import info
+from isarlab.cli._scatterers import scatterers
 from isarlab.core._errors import IsarlabError, IsarlabWarning
 
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _command in (demo, acquire, info, convert, focus, image):
+for _command in (demo, acquire, info, convert, focus, image, scatterers):
     app.command()(_command)
 
 

@@ -20,6 +20,7 @@ Autofocus = Annotated[
 Subaperture = Annotated[
     int | None, typer.Option(metavar="N", help="Pulses in a sub-aperture, for conventional to doppler-centroid.")
 ]
+Count = Annotated[int | None, typer.Option(metavar="N", help="How many scatterers. By default it is estimated.")]
 
 
 def output_option(kinds: str) -> Any:

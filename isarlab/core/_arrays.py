@@ -15,6 +15,11 @@ Progress: TypeAlias = Callable[[int, int], None]
 """Called with the work done and the whole work."""
 
 
+def part_of(progress: Progress | None, index: int, count: int) -> Progress | None:
+    """Reports one of `count` equal pieces of work."""
+    return progress and (lambda done, total: progress(index * total + done, count * total))
+
+
 def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
     try:
         array = np.asarray(value)

@@ -7,8 +7,9 @@ from typing import Self
 from numpy.typing import ArrayLike
 
 from isarlab.core._arrays import Complex, Real, ascending_axis, finite_real, frozen_complex, numeric
-from isarlab.core._capture import channel_names
+from isarlab.core._capture import Capture, channel_names
 from isarlab.core._errors import InputError, require_choice
+from isarlab.core._geometry import has_geometry
 from isarlab.core._provenance import Provenance
 
 COLUMN_AXES = ("x_m", "doppler_hz", "doppler_cycles_per_pulse")
@@ -25,6 +26,7 @@ class Image:
         doppler_hz: (x), positive towards the radar, where only the pulses' times are known.
         doppler_cycles_per_pulse: (x), likewise, where not even those are.
         aspect_deg: (2), the sector of turntable angles from which the radar looked, lower end first.
+        scale: what the values are: 'uncalibrated' amplitudes, or a 'pseudo-spectrum' that shows places and not levels.
         channels: a name for each channel.
         provenance: the capture's, followed by the imaging step.
     """
@@ -35,6 +37,7 @@ class Image:
     doppler_hz: Real | None
     doppler_cycles_per_pulse: Real | None
     aspect_deg: Real | None
+    scale: str
     channels: tuple[str, ...]
     provenance: Provenance
 
@@ -47,6 +50,7 @@ class Image:
         doppler_hz: ArrayLike | None = None,
         doppler_cycles_per_pulse: ArrayLike | None = None,
         aspect_deg: ArrayLike | None = None,
+        scale: str = "uncalibrated",
         channels: Sequence[str] | None = None,
         provenance: Provenance | None = None,
     ) -> None:
@@ -68,6 +72,7 @@ class Image:
             values=pixels,
             y_m=rows,
             aspect_deg=aspect,
+            scale=scale,
             channels=channel_names(channels, len(pixels)),
             provenance=provenance or Provenance(),
         )
@@ -80,6 +85,11 @@ class Image:
         """This image with the named channel alone."""
         require_choice("channel", name, self.channels)
         return replace(self, values=self.values[self.channels.index(name)], channels=(name,))
+
+
+def cross_range_axis(capture: Capture) -> str:
+    """Which of the column axes the capture has measured."""
+    return "x_m" if has_geometry(capture) else "doppler_cycles_per_pulse" if capture.time_s is None else "doppler_hz"
 
 
 def column_axis(image: Image) -> tuple[str, Real]:

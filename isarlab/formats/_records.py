@@ -26,7 +26,10 @@ def to_record(value: Capture | Image) -> Record:
     if isinstance(value, Capture):
         kind, arrays = "capture", {name: getattr(value, name) for name in (*ARRAY_NAMES, "epoch_utc")}
     else:
-        kind, arrays = "image", {"image": value.values} | {name: getattr(value, name) for name in _IMAGE_AXES}
+        kind, arrays = (
+            "image",
+            {"image": value.values, "scale": value.scale} | {name: getattr(value, name) for name in _IMAGE_AXES},
+        )
     # A MAT file has no index. With the format first and the steps last, a cut anywhere between them is noticed.
     return {
         "format": f"isarlab-{kind}",
@@ -47,7 +50,7 @@ def from_record(record: Record) -> Capture | Image:
     if "image" in record and "samples" not in record:
         _require(record, "y_m")
         axes = {name: vector(name, record[name]) for name in _IMAGE_AXES if name in record}
-        return Image(record["image"], **axes, **_labels(record))
+        return Image(record["image"], **axes, scale=_text(record, "scale") or "uncalibrated", **_labels(record))
     _require(record, "samples", "frequency_hz")
     _warn_of_misspelt_names(record)
     require_complex("samples", record["samples"])

@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ from isarlab.core._capture import Capture
 from isarlab.core._geometry import geometry_of
 from isarlab.core._image import Image, column_axis
 from isarlab.core._profiles import RangeProfiles
+from isarlab.core._scatterers import Scatterer
 
 _COLOURS = "inferno"
 _DOTS_PER_INCH = 130
@@ -31,7 +33,7 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
-def image_figure(image: Image, title: str, dynamic_range_db: float) -> Figure:
+def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequence[Scatterer] = ()) -> Figure:
     """A panel for each channel, all on one colour scale."""
     name, columns = column_axis(image)
     x_edges, y_edges = _edges(columns), _edges(image.y_m)
@@ -43,9 +45,12 @@ def image_figure(image: Image, title: str, dynamic_range_db: float) -> Figure:
     for axes, channel, values in zip(panels, image.channels, image.values, strict=True):
         mesh = _draw_levels(axes, x_edges, y_edges, values, peak, dynamic_range_db)
         axes.set(xlabel=_COLUMN_LABELS[name], ylabel="y (m)" if name == "x_m" else "Range (m)")
+        marks = np.array([(getattr(point, name), point.y_m) for point in points if point.channel == channel])
+        if marks.size:
+            axes.plot(*marks.T, "+", color="cyan", markersize=7, markeredgewidth=1)
         axes.set_aspect("equal" if to_scale else "auto")
         axes.set_title(f"{title}: {channel}" if len(panels) > 1 else title, parse_math=False)
-        label = f"dB below the peak, which is {20 * np.log10(peak):.1f} dB (uncalibrated)"
+        label = f"dB below the peak, which is {20 * np.log10(peak):.1f} dB ({image.scale})"
         figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)  # type: ignore[arg-type]
         if name != "x_m":
             _draw_radar(axes, 0.0, 0.0)

@@ -7,7 +7,8 @@ from scipy.constants import speed_of_light
 
 from isarlab.core._arrays import Complex, Real
 
-_ANTENNA_GAIN = 10 ** (20 / 10)
+# A horn's gain rises about in proportion to frequency: this is 20 dBi at 10 GHz.
+_ANTENNA_GAIN_PER_HZ = 100 / 10e9
 _NOISE_DENSITY_DBM_HZ = -124.0
 
 
@@ -31,6 +32,7 @@ class Scene:
     def transmission(self, frequency_hz: Real, table_deg: Real) -> Complex:
         """Received over transmitted wave at each frequency step, with the table at that step's own angle."""
         wavelength_m = speed_of_light / frequency_hz
+        gain = _ANTENNA_GAIN_PER_HZ * frequency_hz
         elevation = np.radians(self.elevation_deg)
         antenna_y_m, antenna_z_m = -self.range_m * np.cos(elevation), self.range_m * np.sin(elevation)
         turn = np.exp(1j * np.radians(table_deg))
@@ -40,7 +42,7 @@ class Scene:
             distance_m = np.sqrt(in_room.real**2 + (in_room.imag - antenna_y_m) ** 2 + (point.z_m - antenna_z_m) ** 2)
             delay_s = 2 * distance_m / speed_of_light
             # The root of the radar equation.
-            size = _ANTENNA_GAIN * wavelength_m * 10 ** (point.rcs_dbsm / 20) / ((4 * np.pi) ** 1.5 * distance_m**2)
+            size = gain * wavelength_m * 10 ** (point.rcs_dbsm / 20) / ((4 * np.pi) ** 1.5 * distance_m**2)
             total += size * np.exp(1j * (np.radians(point.phase_deg) - 2 * np.pi * frequency_hz * delay_s))
         return total
 

@@ -1,3 +1,4 @@
+import csv
 import json
 import re
 import subprocess
@@ -11,7 +12,7 @@ import pytest
 
 from isarlab import load, load_image, save
 from isarlab.core._provenance import Provenance
-from tests.support import moved, padded_entropy, point_capture, tones, unlocated
+from tests.support import moved, padded_entropy, point_capture, tones, unlocated, with_noise
 
 
 @pytest.fixture(autouse=True)
@@ -114,3 +115,15 @@ def test_focus_then_image_does_not_focus_twice(cli):
     assert "Autofocus" not in cli("image", "blurred.h5", "-o", "i.h5", "--align", "none", "--autofocus", "none").out
     cli("focus", "blurred.h5", "-o", "x.h5", "--autofocus", "pag").assert_error("did you mean 'pga'")
     cli("focus", "blurred.h5", "-o", "x.h5", "--subaperture", 8).assert_error("conventional")
+
+
+def test_scatterers_as_csv_json_and_markers(cli):
+    capture = load("a.h5")
+    save(replace(capture, samples=with_noise(capture.samples, 30), channels=["=1+1", "VV"]), "b.h5")
+    assert "3 scatterers" in cli("scatterers", "b.h5", "-o", "s.csv", "-o", "s.json", "-o", "s.png").assert_ok().out
+    rows = list(csv.DictReader(Path("s.csv").read_text().splitlines()))
+    assert [row["channel"] for row in rows] == ["'=1+1"] * 3 + ["VV"] * 3
+    strongest = [float(rows[3][name]) for name in ("x_m", "y_m", "amplitude")]
+    assert strongest == pytest.approx([0.31, -0.12, 2], abs=0.01)
+    assert json.loads(Path("s.json").read_text())["scatterers"][1]["phase_deg"] == pytest.approx(90, abs=3)
+    cli("scatterers", "b.h5", "-o", "s.csv", "--count", 9000).assert_error("at most 1755")

@@ -7,11 +7,13 @@ import numpy as np
 from isarlab.core._arrays import Real
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError, warn
-from isarlab.core._geometry import geometry_of
+from isarlab.core._geometry import geometry_of, has_geometry
 from isarlab.core._grid import Grid
 from isarlab.core._resolution import resolution_of
+from isarlab.processing.imaging._path import is_even
 from isarlab.processing.imaging._projector import require_grid_memory
-from isarlab.processing.imaging._survey import Extent
+from isarlab.processing.imaging._range_doppler import doppler_cells
+from isarlab.processing.imaging._survey import Extent, Frame, axis_cells_m, frame_doppler, frame_target
 
 _PIXELS_PER_CELL = 4
 _FEWEST_PIXELS = 256
@@ -28,11 +30,29 @@ def check_request(extent_m: Extent | None, pixel_m: float | None) -> None:
         raise InputError(f"the extent must be X0 X1 Y0 Y1 with X0 < X1 and Y0 < Y1, not {extent_m}")
 
 
-def default_pixels(extent: Extent, cells: tuple[float, float], square: bool) -> tuple[float, float]:
+def require_even(grid: Grid, method: str) -> None:
+    if not all(is_even(axis, axis.size / max(float(np.ptp(axis)), 1e-300)) for axis in (grid.x_m, grid.y_m)):
+        raise InputError(f"{method} needs an evenly spaced grid; back-projection takes any")
+
+
+def grid_for(capture: Capture, extent_m: Extent | None, pixel_m: float | None, fineness: int) -> tuple[Grid, str]:
+    """The grid, with whatever was not asked for chosen; and a remark on its frame. x may be Doppler."""
+    metres = has_geometry(capture)
+    frame = Frame(extent_m) if extent_m is not None else frame_target(capture) if metres else frame_doppler(capture)
+    if metres and pixel_m:
+        pixels = pixel_m, pixel_m
+    else:
+        cells = axis_cells_m(capture) if metres else doppler_cells(capture)
+        pixels = _default_pixels(frame.extent, cells, fineness, square=metres)
+        pixels = pixels[0], pixel_m or pixels[1]
+    return lay_grid(frame.extent, pixels, len(capture.channels), aligned=extent_m is None), frame.remark
+
+
+def _default_pixels(extent: Extent, cells: tuple[float, float], fineness: int, square: bool) -> tuple[float, float]:
     """Four pixels to a cell; more in a small image and fewer in a large one."""
     pixels = []
     for span, cell in zip((extent[1] - extent[0], extent[3] - extent[2]), cells, strict=True):
-        pixel = min(cell / _PIXELS_PER_CELL, span / _FEWEST_PIXELS)
+        pixel = min(cell / (_PIXELS_PER_CELL * fineness), span / _FEWEST_PIXELS)
         pixel = max(pixel, min(span / _USUAL_MOST_PIXELS, cell / 1.5), span / _MOST_PIXELS)
         if pixel > cell:
             warn("the pixels are larger than the resolution, so points may fall between them; choose a smaller extent")

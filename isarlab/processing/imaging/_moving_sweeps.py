@@ -8,14 +8,15 @@ can take those. The centre's own motion, which may be many wavelengths, is put b
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator, make_interp_spline
+from scipy.interpolate import BarycentricInterpolator
 from scipy.special import gammaln
 
 from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError
-from isarlab.core._geometry import Geometry, antenna_positions, geometry_of, wavenumber
+from isarlab.core._geometry import Geometry, geometry_of, wavenumber
 from isarlab.core._grid import Grid
+from isarlab.processing._trajectory import trajectory
 from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD, ProjectionPath
 
 _MOST_INSTANTS = 64
@@ -26,7 +27,7 @@ class MovingSweeps:
         start = geometry_of(capture)
         wavenumbers = wavenumber(capture.frequency_hz)
         delays_s = (capture.dwell_s or 0.0) * np.arange(wavenumbers.size)
-        antennas_after = _trajectory(capture)
+        antennas_after = trajectory(capture)
 
         count = _instants_needed(start, antennas_after(delays_s[-1:])[:, :, 0], grid, float(wavenumbers.max()))
         instants_s = delays_s[-1] * (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
@@ -49,29 +50,6 @@ class MovingSweeps:
     def forward(self, values: Complex) -> Complex:
         still = self._still.forward(values).reshape(-1, *self._weights.shape)
         return (still * self._weights).sum(axis=1) * self._to_centre.conj()
-
-
-def _trajectory(capture: Capture) -> Callable[[Real], Real]:
-    """From delays after the start of a sweep to positions (antenna, valid pulse, delay, 3)."""
-    if capture.time_s is None:
-        raise InputError("dwell_s needs time_s, to tell how far the target moves in a sweep; add one or drop the other")
-    time_s = capture.time_s[capture.valid]
-    order = np.argsort(time_s)
-    if time_s.size < 2 or (np.diff(time_s[order]) == 0).any():
-        raise InputError("dwell_s needs at least two pulses, each with a time_s of its own")
-
-    def follow(values: Real, period: float | None = None) -> Callable[[Real], Real]:
-        in_order = values[capture.valid][order]
-        in_order = in_order if period is None else np.unwrap(in_order, period=period)
-        curve = make_interp_spline(time_s[order], in_order, k=min(3, time_s.size - 1))
-        return lambda delays_s: curve(time_s[:, None] + delays_s)
-
-    if capture.angle_deg is None:
-        antennas = [follow(positions) for positions in (capture.antenna_m, capture.receiver_m) if positions is not None]
-        return lambda delays_s: np.stack([antenna(delays_s) for antenna in antennas])
-    angle_deg = follow(capture.angle_deg, period=360)
-    range_m = follow(np.broadcast_to(1.0 if capture.range_m is None else capture.range_m, capture.valid.shape))
-    return lambda delays_s: antenna_positions(angle_deg(delays_s), range_m(delays_s))[None]
 
 
 def _instants_needed(start: Geometry, end_m: Real, grid: Grid, highest_wavenumber: float) -> int:

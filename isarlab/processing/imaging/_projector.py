@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isarlab.core._arrays import Complex, Progress, Real, numeric
+from isarlab.core._arrays import Complex, Progress, Real, numeric, part_of
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError
 from isarlab.core._geometry import Geometry, geometry_of, wavenumber
@@ -57,8 +57,7 @@ class Projector:
         count = int(np.prod(stack.shape[:-2]))
 
         def project(index: int, one: Complex) -> Complex:
-            report = progress and (lambda done, total: progress(index * total + done, count * total))
-            return self._path.adjoint(np.asarray(one[self._valid], np.complex64), report)
+            return self._path.adjoint(np.asarray(one[self._valid], np.complex64), part_of(progress, index, count))
 
         return _each(stack, self._grid_shape, project)
 

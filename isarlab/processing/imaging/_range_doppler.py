@@ -9,8 +9,8 @@ from isarlab.core._geometry import centre_offset_m, geometry_of, wavenumber
 from isarlab.core._grid import Grid
 from isarlab.processing._slow_time import slow_time
 from isarlab.processing.imaging._backprojection import windowed_samples
-from isarlab.processing.imaging._path import is_even
 from isarlab.processing.imaging._plane_waves import PlaneWaves
+from isarlab.processing.imaging._profiles import range_axis_m
 
 
 def doppler_axis(capture: Capture, upsampling: float) -> Real:
@@ -24,6 +24,10 @@ def doppler_axis(capture: Capture, upsampling: float) -> Real:
         raise InputError("time_s has gaps that dwarf the pulses; image each burst on its own")
     bins = round(upsampling * cells)
     return (np.arange(bins) - bins // 2) / (step * bins)
+
+
+def doppler_cells(capture: Capture) -> tuple[float, float]:
+    return float(np.diff(doppler_axis(capture, 1))[0]), float(np.diff(range_axis_m(capture, 1))[0])
 
 
 def doppler_operator(capture: Capture, grid: Grid) -> PlaneWaves:
@@ -46,8 +50,6 @@ def range_doppler(capture: Capture, grid: Grid, window: str) -> Complex:
 def scaled_range_doppler(capture: Capture, grid: Grid, window: str) -> Complex:
     """(channel, y, x): Doppler scaled to metres by the known rotation, and turned into the target frame."""
     geometry, wavenumbers = geometry_of(capture), wavenumber(capture.frequency_hz)
-    if not (is_even(grid.x_m, wavenumbers.max()) and is_even(grid.y_m, wavenumbers.max())):
-        raise InputError("range-doppler needs an evenly spaced grid; back-projection takes any")
     aspect_rad = geometry.aspect_rad()
     middle_rad = (aspect_rad.min() + aspect_rad.max()) / 2
     shortening = np.linalg.norm(geometry.look(), axis=1).mean()

@@ -18,7 +18,7 @@ from isarlab.processing.imaging._range_doppler import doppler_axis, range_dopple
 Extent = tuple[float, float, float, float]
 
 _MOST_CELLS = 1024
-_WIDE_APERTURE_DEG = 45
+WIDE_APERTURE_DEG = 45
 # Nearer the antenna than this share of the stand-off lies its own leakage, and no target.
 _NEAR_FIELD_REACH = 0.6
 _MARGIN_CELLS = 4
@@ -27,10 +27,14 @@ _MARGIN_SHARE = 0.12
 
 @dataclass(frozen=True)
 class Frame:
-    """The extent (x0, x1, y0, y1) to show, and what the viewer should know about that choice."""
+    """The extent (x0, x1, y0, y1) to show, and what the viewer should know about that choice.
+
+    `roomy` is where fainter parts of the target could still be: all of the survey, unless that holds other echoes.
+    """
 
     extent: Extent
     remark: str = ""
+    roomy: Extent | None = None
 
 
 def frame_doppler(capture: Capture) -> Frame:
@@ -47,7 +51,7 @@ def frame_target(capture: Capture) -> Frame:
         raise InputError("one frequency gives no range, so the target cannot be found; give the extent")
     reach_m = np.inf if geometry.far_field else _NEAR_FIELD_REACH * np.linalg.norm(geometry.antennas_m, axis=-1).min()
     half_range_m = min(resolution.range_extent_m / 2, reach_m)
-    if resolution.aperture_deg > _WIDE_APERTURE_DEG:
+    if resolution.aperture_deg > WIDE_APERTURE_DEG:
         return _frame_wide(capture, half_range_m)
 
     band_hz = capture.frequency_hz.min(), capture.frequency_hz.max()
@@ -61,7 +65,7 @@ def frame_target(capture: Capture) -> Frame:
         _axis(half_across_m, resolution.cross_range_m / across_share),
         _axis(half_range_m, resolution.range_m / range_share),
     )
-    coarse = _turned(_middle_part(capture, across_share, range_share), middle_rad)
+    coarse = turned(_middle_part(capture, across_share, range_share), middle_rad)
     return _frame(_power(backproject(coarse, grid, SURVEY_WINDOW)[0]), grid, middle_rad)
 
 
@@ -111,7 +115,7 @@ def _frame(power: Real, grid: Grid, turn_rad: float, metres: bool = True) -> Fra
         remarks.append(
             f"far echoes of up to {level_db:.0f} dB are left out" + (f"; the extent {whole} shows them" * metres)
         )
-    return Frame(extent, "; ".join(remarks))
+    return Frame(extent, "; ".join(remarks), None if outside.any() else _extent(np.ones_like(target), grid, turn_rad))
 
 
 def _extent(pixels: Mask, grid: Grid, turn_rad: float) -> Extent:
@@ -154,7 +158,7 @@ def _middle_part(capture: Capture, aperture_share: float, band_share: float) -> 
     return replace(capture, valid=valid, samples=capture.samples[..., band], frequency_hz=capture.frequency_hz[band])
 
 
-def _turned(capture: Capture, turn_rad: float) -> Capture:
+def turned(capture: Capture, turn_rad: float) -> Capture:
     """The same capture in a frame where the aspect `turn_rad` is zero, so that y is range."""
     if capture.angle_deg is not None:
         return replace(capture, angle_deg=capture.angle_deg - np.degrees(turn_rad))

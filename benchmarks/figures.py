@@ -1,0 +1,23 @@
+"""The figures of docs/papers.md."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from timing import ROOT
+
+
+def panels(rows: int, columns: int, height: float = 3.2) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(10, rows * height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def show_db(axes: Axes, values: np.ndarray, across: np.ndarray, along: np.ndarray, title: str, range_db: float) -> None:
+    level = 20 * np.log10(abs(values) / abs(values).max() + 1e-9)
+    extent = across[0], across[-1], along[0], along[-1]
+    axes.imshow(level, vmin=-range_db, origin="lower", extent=extent, aspect="auto", cmap="inferno")
+    axes.set_title(title, fontsize=10)
+
+
+def link(figure: Figure, name: str, description: str) -> str:
+    figure.savefig(ROOT / "docs" / "figures" / f"{name}.png", dpi=80)
+    return f"![{description}](figures/{name}.png)\n"

@@ -1,0 +1,34 @@
+"""Where the antennas are during a sweep, for a capture with `dwell_s`."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from isarlab.core._arrays import Real
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError
+from isarlab.core._geometry import antenna_positions
+
+
+def trajectory(capture: Capture) -> Callable[[Real], Real]:
+    """From delays after the start of a sweep to positions (antenna, valid pulse, delay, 3)."""
+    if capture.time_s is None:
+        raise InputError("dwell_s needs time_s, to tell how far the target moves in a sweep; add one or drop the other")
+    time_s = capture.time_s[capture.valid]
+    order = np.argsort(time_s)
+    if time_s.size < 2 or (np.diff(time_s[order]) == 0).any():
+        raise InputError("dwell_s needs at least two pulses, each with a time_s of its own")
+
+    def follow(values: Real, period: float | None = None) -> Callable[[Real], Real]:
+        in_order = values[capture.valid][order]
+        in_order = in_order if period is None else np.unwrap(in_order, period=period)
+        curve = make_interp_spline(time_s[order], in_order, k=min(3, time_s.size - 1))
+        return lambda delays_s: curve(time_s[:, None] + delays_s)
+
+    if capture.angle_deg is None:
+        antennas = [follow(positions) for positions in (capture.antenna_m, capture.receiver_m) if positions is not None]
+        return lambda delays_s: np.stack([antenna(delays_s) for antenna in antennas])
+    angle_deg = follow(capture.angle_deg, period=360)
+    range_m = follow(np.broadcast_to(1.0 if capture.range_m is None else capture.range_m, capture.valid.shape))
+    return lambda delays_s: antenna_positions(angle_deg(delays_s), range_m(delays_s))[None]

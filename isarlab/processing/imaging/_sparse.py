@@ -1,0 +1,123 @@
+"""Sparse-aperture imaging: section 3.2 of Duan, Zhang and Xing (2013).
+
+It minimises |s - F a|^2 + mu |a|_1 (15) over a grid twice as fine as the resolution, by FISTA. F is `Projector` where
+the geometry is known and the partial Fourier operator where it is not. Amplitudes here are per sample, so mu appears
+as the level below which a pixel is zeroed.
+
+The l1 term shrinks what it keeps. That bias is removed by reweighting, and then by least squares on the pixels kept.
+A point off the grid is shared among neighbouring pixels, so these are finally merged by drawing each as a main lobe.
+"""
+
+import numpy as np
+from scipy.ndimage import uniform_filter
+
+from isarlab.core._arrays import Complex, Progress, Real, part_of
+from isarlab.core._capture import Capture
+from isarlab.core._grid import Grid
+from isarlab.processing._point_echo import PointEcho
+from isarlab.processing._spectrum import power_of
+from isarlab.processing.imaging._search_space import PIXELS_PER_CELL, SearchSpace
+
+_STAGES = 8
+_REWEIGHTED_STAGES = 3
+_STEPS_PER_STAGE = 20
+_REFIT_STEPS = 8
+# Points off the grid are not modelled better than this, however little noise there is.
+_DYNAMIC_RANGE = 10 ** (-50 / 20)
+_LOBE_DEVIATIONS = 4.5
+
+
+def sparse_image(capture: Capture, grid: Grid, progress: Progress | None = None) -> Complex:
+    """(channel, y, x). A point of amplitude a reads a."""
+    space = SearchSpace(capture, grid)
+    step = 1 / _largest_gain(space)
+    echo = PointEcho(capture)
+    images = []
+    for index, samples in enumerate(capture.samples[:, capture.valid]):
+        scale = float(abs(samples).max()) or 1.0
+        report = part_of(progress, index, len(capture.channels))
+        amplitudes = _solve(space, (samples / scale).astype(np.complex64), step, report)
+        rows, columns = np.nonzero(amplitudes)
+        images.append(
+            _draw_lobes(space.places(rows, columns) * space.turn, scale * amplitudes[rows, columns], echo, grid)
+        )
+    return np.stack(images)
+
+
+def _solve(space: SearchSpace, samples: Complex, step: float, progress: Progress | None) -> Complex:
+    def matched(values: Complex) -> Complex:
+        """The image of what `values` leaves unexplained."""
+        return space.image(samples - space.echoes(values)) / np.float32(samples.size)
+
+    amplitudes = np.zeros(space.grid.shape, np.complex64)
+    peak = float(abs(matched(amplitudes)).max())
+    if peak == 0:
+        return amplitudes
+    for stage in range(_STAGES):
+        # Gaps spread sidelobes that pass for noise, so the weight starts high and is found again as they clear.
+        level = max(_cfar_level(matched(amplitudes), amplitudes), peak * max(0.3 ** (stage + 1), _DYNAMIC_RANGE))
+        levels: Real | float = level
+        if stage >= _STAGES - _REWEIGHTED_STAGES:
+            levels = level**2 / (level + 9 * uniform_filter(abs(amplitudes), 3))
+        ahead, momentum = amplitudes, 1.0
+        for _ in range(_STEPS_PER_STAGE):
+            moved = ahead + np.float32(step) * matched(ahead)
+            moved *= np.maximum(1 - step * levels / np.maximum(abs(moved), 1e-30), 0)
+            previous, momentum = momentum, (1 + (1 + 4 * momentum**2) ** 0.5) / 2
+            ahead, amplitudes = moved + (previous - 1) / momentum * (moved - amplitudes), moved
+        if progress:
+            progress(stage + 1, _STAGES)
+    return _refit(space, samples, amplitudes)
+
+
+def _cfar_level(residual: Complex, amplitudes: Complex) -> float:
+    """The paper's mu = 2 sigma^2 gamma, from the noise between the detections and the Laplace fit to them.
+
+    That alone lets noise through when the SNR is high and blanks the target when it is low, so it is held between
+    the level that noise passes once in an image and the level that it passes once in a hundred.
+    """
+    noise = float(np.median(power_of(residual))) / np.log(2)
+    cells = residual.size / PIXELS_PER_CELL**2
+    laplace = cells / max(float(abs(amplitudes).sum()), 1e-30)
+    return float(np.clip(noise * laplace, *np.sqrt(noise * np.log([3 * cells, 300 * cells]))))
+
+
+def _refit(space: SearchSpace, samples: Complex, amplitudes: Complex) -> Complex:
+    """A few conjugate-gradient steps of least squares; more would only fit noise between neighbouring pixels."""
+    kept = amplitudes != 0
+    residual = samples - space.echoes(amplitudes)
+    direction, previous = np.zeros_like(amplitudes), np.inf
+    for _ in range(_REFIT_STEPS):
+        gradient = space.image(residual) * kept
+        size = float(power_of(gradient).sum())
+        if size == 0:
+            break
+        direction, previous = gradient + size / previous * direction, size
+        echoes = space.echoes(direction)
+        length = size / float(power_of(echoes).sum())
+        amplitudes, residual = amplitudes + length * direction, residual - length * echoes
+    return amplitudes
+
+
+def _largest_gain(space: SearchSpace) -> float:
+    """A bound on the largest eigenvalue of F^H F per sample, by power iteration."""
+    values = np.random.default_rng(0).standard_normal(space.grid.shape).astype(np.complex64)
+    for _ in range(12):
+        echoes = space.echoes(values / np.linalg.norm(values))
+        values = space.image(echoes) / np.float32(echoes.size)
+    return 1.15 * float(np.linalg.norm(values))
+
+
+def _draw_lobes(places: Complex, amplitudes: Complex, echo: PointEcho, grid: Grid) -> Complex:
+    """Each point as a Gaussian with the unwindowed main lobe's curvature and phase, and no sidelobes."""
+    image = np.zeros(grid.shape, np.complex64)
+    spread = echo.spread()
+    reach_x, reach_y = _LOBE_DEVIATIONS * np.sqrt(np.diag(np.linalg.inv(spread)))
+    for place, amplitude in zip(places, amplitudes, strict=True):
+        _, carrier_x, carrier_y = echo.carrier(np.array([place]))[:, 0]
+        columns = slice(*np.searchsorted(grid.x_m, [place.real - reach_x, place.real + reach_x]))
+        rows = slice(*np.searchsorted(grid.y_m, [place.imag - reach_y, place.imag + reach_y]))
+        dx, dy = grid.x_m[columns] - place.real, grid.y_m[rows, None] - place.imag
+        width = spread[0, 0] * dx**2 + 2 * spread[0, 1] * dx * dy + spread[1, 1] * dy**2
+        image[rows, columns] += amplitude * np.exp(1j * (carrier_x * dx + carrier_y * dy) - width / 2)
+    return image

@@ -1,0 +1,1 @@
+"""Point scatterers, found more finely than a Fourier image resolves them."""

@@ -1,0 +1,174 @@
+"""Point scatterers and the high-resolution spectrum, from a capture."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from isarlab.core._arrays import Complex, Real
+from isarlab.core._capture import Capture, valid_samples
+from isarlab.core._errors import InputError, warn
+from isarlab.core._grid import Grid
+from isarlab.core._image import cross_range_axis
+from isarlab.core._resources import require_memory, single_threaded_blas
+from isarlab.core._scatterers import Scatterer
+from isarlab.processing._point_echo import PointEcho
+from isarlab.processing.imaging._search_space import SearchSpace
+from isarlab.processing.scatterers import _hua
+from isarlab.processing.scatterers._likelihood import Fit, Likelihood
+from isarlab.processing.scatterers._search import MOST_UNASKED, Search
+from isarlab.processing.scatterers._table import Table, table_as_measured, table_resampled
+
+
+@dataclass(frozen=True)
+class Request:
+    count: int | None = None
+    window_lengths: tuple[int, int] | None = None
+    refine: bool = True
+
+
+def scatterers_of(capture: Capture, request: Request) -> tuple[list[Scatterer], dict[str, float]]:
+    """The points of each channel, strongest first, and the share of each channel's energy that they leave."""
+    points, left = [], {}
+    with single_threaded_blas():
+        for channel in _channels(capture, request):
+            fit = channel.fit()
+            points += channel.describe(fit)
+            left[channel.name] = fit.misfit / max(float(np.sum(abs(channel.samples) ** 2)), 1e-300)
+    return points, left
+
+
+def music_image(capture: Capture, grid: Grid, request: Request) -> Real:
+    """(channel, y, x): the root of the spectrum, so that it reads in decibels as an amplitude does."""
+    with single_threaded_blas():
+        return np.stack([np.sqrt(channel.spectrum(grid)) for channel in _channels(capture, request)])
+
+
+def _channels(capture: Capture, request: Request) -> list["_Channel"]:
+    samples = valid_samples(capture)[:, capture.valid]
+    if request.count is not None:
+        _check_count(request.count, samples.shape[:0:-1], request.window_lengths)
+    space = SearchSpace(capture)
+    likelihood = Likelihood(PointEcho(space.capture), space.cells)
+    return [
+        _Channel(name, one, space, likelihood, request) for name, one in zip(capture.channels, samples, strict=True)
+    ]
+
+
+def _window(shape: tuple[int, ...], lengths: tuple[int, int] | None) -> tuple[int, int]:
+    window = lengths or (max(shape[0] // 2, 2), max(shape[1] // 2, 2))
+    if not all(2 <= length <= size for length, size in zip(window, shape, strict=True)):
+        raise InputError(f"window lengths must lie from 2 to the {shape[0]} frequencies and {shape[1]} pulses")
+    return window
+
+
+def _check_count(count: int, shape: tuple[int, ...], lengths: tuple[int, int] | None) -> None:
+    most = _hua.most_points(shape, _window(shape, lengths))
+    if not 1 <= count <= most:
+        raise InputError(f"{shape[0]} x {shape[1]} samples support from 1 to at most {most} scatterers, not {count}")
+    require_memory(
+        1000.0 * count**2 + 16.0 * count * shape[0] * shape[1], f"a fit of {count} scatterers", "ask for fewer"
+    )
+
+
+class _Channel:
+    def __init__(
+        self, name: str, samples: Complex, space: SearchSpace, likelihood: Likelihood, request: Request
+    ) -> None:
+        self.name, self._space, self._likelihood, self._request = name, space, likelihood, request
+        self._scale = float(abs(samples).max())
+        if self._scale == 0:
+            raise InputError(f"every valid sample of {name} is zero, so there is nothing to find")
+        self.samples = samples / self._scale * likelihood.echo.centre.conj()
+        self._search = Search(space, likelihood, self.samples)
+        self._bright = self._search.bright_places()
+        self._measured = table_as_measured(space, likelihood.echo, self.samples, self._bright)
+
+    def fit(self) -> Fit:
+        count = self._request.count
+        if self._request.refine or count is None:
+            fit = self._search.run(count, self._pencil(self._measured) if self._measured else None)
+            if count is None and fit.places.size >= MOST_UNASKED:
+                warn(f"{self.name} holds more than the {MOST_UNASKED} scatterers listed; give a count for more")
+            if self._request.refine or fit.places.size == 0:
+                return fit
+            count = fit.places.size
+        table = self._table()
+        _check_count(count, table.values.shape, self._request.window_lengths)
+        fit = self._search.likelihood.at(self.samples, self._pencil(table)(count))[0]
+        self._search.noise = fit.misfit / max(self.samples.size - 2 * count, 1)
+        return fit
+
+    def spectrum(self, grid: Grid) -> Real:
+        table = self._table()
+        window = _window(table.values.shape, self._request.window_lengths)
+        count = self._request.count or min(self.fit().places.size, _hua.most_points(table.values.shape, window))
+        if count == 0:
+            warn(f"no scatterer stands out in {self.name}, so its spectrum is flat")
+            return np.ones(grid.shape)
+        _check_count(count, table.values.shape, window)
+        turn = self._space.turn
+        to_turned = np.array([[turn.real, turn.imag], [-turn.imag, turn.real]])
+        return _hua.spectrum(_hua.signal_subspace(table.values, window, count), table.cycles_per_unit @ to_turned, grid)
+
+    def describe(self, fit: Fit) -> list[Scatterer]:
+        """Standard errors come from the Fisher matrix of all the points together."""
+        count, capture, turn = fit.places.size, self._space.capture, self._space.turn
+        if count == 0:
+            return []
+        normal = fit.normal_matrix()
+        scale = 1 / np.sqrt(np.maximum(np.diag(normal), 1e-300))
+        inverse = np.linalg.inv(scale[:, None] * normal * scale + 1e-14 * np.eye(scale.size))
+        covariance = self._search.noise / 2 * scale[:, None] * inverse * scale
+        axis = cross_range_axis(capture)
+        carriers, points = self._likelihood.echo.carrier(fit.places).T, []
+        # Amplitudes are given as the image shows them.
+        seen = self._likelihood.echo.mean_spreading(fit.places) ** self._search.likelihood.spreading * self._scale
+        for index in np.argsort(-abs(fit.amplitudes) * seen):
+            place, amplitude, (carrier, *slope) = fit.places[index] * turn, fit.amplitudes[index], carriers[index]
+            size = max(abs(amplitude), 1e-30)
+            along = amplitude / size
+            # Each row says how one reported number follows from x, y and the amplitude's two parts.
+            rows = np.array(
+                [
+                    [turn.real, -turn.imag, 0, 0],
+                    [turn.imag, turn.real, 0, 0],
+                    [0, 0, along.real, along.imag],
+                    [*slope, -along.imag / size, along.real / size],
+                ]
+            )
+            errors = np.sqrt(abs(np.diag(rows @ covariance[index::count, index::count] @ rows.T))).tolist()
+            points.append(
+                Scatterer(
+                    channel=self.name,
+                    y_m=float(place.imag),
+                    amplitude=float(size * seen[index]),
+                    phase_deg=float(np.angle(along * np.exp(1j * carrier), deg=True)),
+                    y_std_m=errors[1],
+                    amplitude_std=float(errors[2] * seen[index]),
+                    phase_std_deg=float(np.degrees(errors[3])),
+                    **{axis: float(place.real), axis.replace("_", "_std_", 1): errors[0]},
+                )
+            )
+        return points
+
+    def _table(self) -> Table:
+        if self._measured:
+            return self._measured
+        corner = complex(self._space.grid.x_m[-1], self._space.grid.y_m[-1]) / 2
+        found = self._search.run(None, None).places
+        return table_resampled(
+            self._space, self.samples * self._likelihood.echo.centre, found if found.size else np.array([corner])
+        )
+
+    def _pencil(self, table: Table) -> Callable[[int], Complex]:
+        window = _window(table.values.shape, self._request.window_lengths)
+        most, grid = _hua.most_points(table.values.shape, window), self._space.grid
+        middle = complex(grid.x_m.mean(), grid.y_m.mean()) if table is self._measured else 0j
+
+        @cache
+        def places(count: int) -> Complex:
+            return table.places(_hua.poles(_hua.signal_subspace(table.values, window, min(count, most))), middle)
+
+        return places
