@@ -45,9 +45,7 @@ def shes_aircraft() -> Iterator[str]:
     still = seen(0 * angle)
     cases = {"No motion": still, "Unfocused": capture.samples[0]}
     cases |= {name: focus(capture, align="none", autofocus=name).samples[0] for name in [*FOUR, "auto"]}
-    cases["conventional, sub-apertures of 8"] = focus(
-        capture, align="none", autofocus="conventional", subaperture=8
-    ).samples[0]
+    cases["sub-apertures of 8"] = focus(capture, align="none", autofocus="conventional", subaperture=8).samples[0]
     figure, axes = panels(2, 4, 2.6)
     across, along = np.fft.fftshift(np.fft.fftfreq(1024, 2 * np.radians(0.38 / 127) / 0.03)), np.arange(-64, 64) * 0.375
     for one, (name, samples) in zip(axes, cases.items(), strict=True):
@@ -59,8 +57,8 @@ def shes_aircraft() -> Iterator[str]:
 "Autofocus for inverse synthetic aperture radar (ISAR) imaging", Signal Processing 81(2).
 
 **Fig. 6:** nine points, 16 steps over 50 MHz at 3 cm, flying past at 30 km through 0.38°, at 20 dB; axes in metres.
-The paper shows all four methods focusing alike. Their model has no rotation, so they lock to the strongest Doppler,
-and what the cells hold beside it stays in the phase. Sub-apertures, and `auto`, are shown for comparison.
+The paper shows all four methods focusing alike, and so do we. Their model has no rotation, so they lock to the
+strongest Doppler; here that is the engines', at zero.
 """
     yield link(figure, "she-aircraft", "She's aircraft under each method")
 
@@ -88,12 +86,15 @@ def shes_curves() -> Iterator[str]:
     left.legend(fontsize=8)
     for one, label in ((left, "Phase MSE (dB rad²)"), (middle, "Distance bias (m)"), (right, "Distance MSE (dB m²)")):
         one.set(xlabel="SNR (dB)", ylabel=label)
-    yield """**Figs. 7 and 10:** 128 pulses, 100 trials. On the left, 10 cells of equal power. Our threshold is the SNR from
+    yield """**Figs. 7 and 10:** 128 pulses, 100 trials.
+
+On the left, 10 cells of equal power. Our threshold is the SNR from
 which the error stays within 1 dB of the phase bound, with the common phase removed; the paper reads its own off a plot
 against (55), which includes that phase. In the middle and on the right, two points 15 m apart in cross-range, beside
 nine cells that hold one point each; the distance is read from the image's peaks. The paper finds no bias above -5 dB,
-and the distance at its bound from 15 dB. We do not reach that bound: it takes the phase history as known, which no
-autofocus does. The signal and noise subspace criteria are one criterion, so their curves coincide.
+and the distance at its bound from 15 dB. We do not reach that bound: it takes the two points' phases as known, and
+peaks read through a Hann window use no such knowledge.
+The signal and noise subspace criteria are one criterion, so their curves coincide.
 """
     yield link(figure, "she-errors", "Phase and distance errors against SNR")
     yield table(
@@ -136,12 +137,14 @@ def han(yak: Capture) -> Iterator[str]:
                 theirs,
             ]
         )
+    before, after = padded_entropy(yak.samples[0]), padded_entropy(samples)
     yield f"""## Han, Hu and Yu (2006)
 
 "An autofocus algorithm for ISAR based on the maximum likelihood estimation", Journal of National University of Defense
 Technology. **Table 1.** Their data is not public, so this is Yak-42 with a smooth phase error, which takes H from
-{padded_entropy(yak.samples[0]):.2f} to {padded_entropy(samples):.2f}; only the trend compares. Both methods start here from no correction. The paper has the
-eigenvector finish in one pass and PGA in four. Our PGA keeps its first window wide, and is not that much slower.
+{before:.2f} to {after:.2f}; only the trend compares. Both methods start here from no correction. The paper has the
+eigenvector finish in one pass and PGA in four. We do not see that: our PGA keeps its first window wide, does most
+of its work in one pass too, and ends the sharper.
 """
     yield table(["Method", "H after passes 1 to 4", "H at the end", "Their entropy by pass"], rows)
 
@@ -189,7 +192,8 @@ def duan(yak: Capture) -> Iterator[str]:
 Processing 2013:92. Yak-42 with noise and a random phase on each pulse. Our weights [differ from theirs](methods.md).
 
 **Fig. 4e:** H of the noise-free data under each correction, less the stored image's. The paper ranks the weighted
-method first at low SNR, and finds the three alike at high SNR.
+method first at low SNR, and finds the three alike at high SNR. We find it first from 0 dB up, and PGA, whose window
+shuts noise out, first below.
 """
     yield table(["Method", *(f"{level} dB" for level in levels)], by_snr)
     yield """**Table 1:** phase MSE from 128 of the 256 pulses at 0 dB, over 20 trials. Each method has its own best focus on
@@ -211,7 +215,8 @@ def gapped_images(yak: Capture) -> Iterator[str]:
             one.set(xlim=(-35, 35), ylim=(-22, 22), facecolor="black", xlabel="Doppler (Hz)", ylabel="Range (m)")
         scores = [likeness(image, full) for image in list(images.values())[:0:-1]]
         rows.append([kind, *(f"{score[0]:.2f}" for score in scores), *(f"{score[1]:.1%}" for score in scores)])
-    yield """**Fig. 5:** Yak-42 from 128 pulses with random phases at 20 dB, after the default focusing. Likeness is the
+    yield """**Fig. 5:** Yak-42 from 128 pulses with random phases at 20 dB, after the default focusing.
+Likeness is the
 normalised correlation of the magnitudes with the full-aperture image, at the best shift. It forgives blur, so it does
 not show the grating lobes of blocks; the share of energy where the full-aperture image is 35 dB down does.
 """

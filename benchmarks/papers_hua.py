@@ -76,7 +76,7 @@ def three_points() -> Iterator[str]:
         rows.append(
             [f"{snr_db} dB", f"{np.mean(np.equal(counts, 3)):.1%}", *excess, f"{ratio.min():.2f} to {ratio.max():.2f}"]
         )
-    yield "**The three points,** 0.4 cell apart, over 200 trials. The position error is given over the Cramér-Rao bound.\n"
+    yield "**The three points,** 0.4 cell apart; 200 trials. The position error is over the Cramér-Rao bound.\n"
     yield table(
         ["SNR of a point", "Count right", "Pencil alone", "Refined", "Stated over observed standard error"], rows
     )
@@ -109,7 +109,8 @@ def rotating_target() -> Iterator[str]:
                 tilts.append(1000 * np.polyfit(HUAS_ANGLE[:, 0], errors[:, 1], 1)[0])
         tilt = f"{np.mean(tilts):+.1f} ± {np.std(tilts) / len(tilts) ** 0.5:.1f}" if len(tilts) > 1 else ""
         rows.append([name, f"{snr_db} dB", f"{len(tilts)} %", tilt])
-    yield """**Section V:** a target that turns during each sweep. The paper gives no coordinates, so this angle of nine points
+    yield """**Section V:** a target that turns during each sweep.
+The paper gives no coordinates, so this angle of nine points
 is ours; axes are in metres, at -10 dB. The paper's estimates are tilted, and its pairing fails at -15 dB. The tilt is
 model error, which `dwell_s` removes. A success, of 100 trials, is exactly nine points, each within half a cell.
 """

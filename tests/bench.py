@@ -1,9 +1,20 @@
 """Simulated instruments on loopback, and a bare client that is none of our drivers."""
 
+import os
+import select
+import shutil
 import socket
-from contextlib import contextmanager
+import subprocess
+import threading
+import time
+from contextlib import closing, contextmanager, nullcontext, suppress
 
+import pytest
+
+from isarlab.drivers._registry import driver_class
+from isarlab.instruments import Connection
 from isarlab.sim_hardware._bench import Bench
+from isarlab.sim_hardware._registry import SIMULATORS
 from isarlab.sim_hardware._scene import Point, Scene
 from isarlab.sim_hardware._server import Server, lines
 
@@ -43,17 +54,72 @@ def talking_to(instrument):
         yield Client(connection)
 
 
-class Script:
-    """A peer that expects exactly these bytes, and gives these replies."""
+@contextmanager
+def behind_pty(server):
+    """A serial port whose other end is the simulator."""
+    import tty
 
-    def __init__(self, *exchanges):
-        self.left = list(exchanges)
+    master, slave = os.openpty()
+    tty.setraw(slave)
+    done = threading.Event()
 
-    def converse(self, connection):
-        heard = b""
-        while data := connection.recv(4096):
-            heard += data
-            while self.left and heard.startswith(self.left[0][0]):
-                expected, reply = self.left.pop(0)
-                heard = heard[len(expected) :]
-                connection.sendall(reply)
+    def relay(connection):
+        while not done.is_set():
+            for ready in select.select([master, connection], [], [], 0.05)[0]:
+                if ready == master:
+                    connection.sendall(os.read(master, 4096))
+                else:
+                    os.write(master, connection.recv(4096))
+
+    with socket.create_connection(("127.0.0.1", server.port)) as connection:
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        thread = threading.Thread(target=relay, args=[connection], daemon=True)
+        thread.start()
+        try:
+            yield os.ttyname(slave)
+        finally:
+            done.set()
+            thread.join(2)
+            os.close(master)
+            os.close(slave)
+
+
+@contextmanager
+def served(name, bench, pty=False):
+    """The simulator for a driver's name, and its address."""
+    if pty and not hasattr(os, "openpty"):
+        pytest.skip("this system has no pseudo-terminals")
+    make, address = SIMULATORS[name]
+    instrument = make(bench)
+    with Server(instrument) as server, behind_pty(server) if pty else nullcontext(address.format(server.port)) as place:
+        try:
+            yield instrument, place
+        finally:
+            bench.closing.set()
+
+
+def connect(kind, name, address, **options):
+    return closing(driver_class(kind, name)(Connection(address=address, **options)))
+
+
+def counterpart(program, package):
+    return shutil.which(program) or pytest.skip(f"{program} is absent; install {package}")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def running(command, port):
+    """A server of someone else's, once it listens."""
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            for _ in range(100):
+                with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                    break
+                time.sleep(0.05)
+            yield
+        finally:
+            process.kill()

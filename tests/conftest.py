@@ -1,3 +1,4 @@
+import os
 import socket
 from dataclasses import dataclass
 
@@ -9,6 +10,15 @@ from isarlab.cli._main import main
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI installs every counterpart, so there a skip is a failure. Only the public data may be absent."""
+    report = yield
+    if report.skipped and os.environ.get("ISARLAB_NO_SKIPS") and "ISARLAB_DATA" not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr}"
+    return report
 
 
 @dataclass
@@ -68,7 +78,7 @@ def campaign_file(tmp_path):
             },
         }
         for section, change in changes.items():
-            sections[section] = None if change is None else sections.get(section, {}) | change
+            sections[section] = sections.get(section, {}) | change if isinstance(change, dict) else change
         path = tmp_path / name
         path.write_text(yaml.safe_dump(sections))
         return path

@@ -8,9 +8,8 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from isarlab.core._arrays import Real
-from isarlab.core._errors import require_choice
 from isarlab.core._settings import Quantity, Settings
-from isarlab.drivers._registry import TURNTABLES, VNAS
+from isarlab.drivers._registry import driver_class
 from isarlab.formats._yaml import read_yaml
 
 Positive = Annotated[Quantity, Field(gt=0)]
@@ -18,15 +17,29 @@ Positive = Annotated[Quantity, Field(gt=0)]
 _MOST_ANGLES = 1_000_000
 
 
-class RadarSettings(Settings):
+class InstrumentSettings(Settings):
     driver: str
-    address: str
+    address: str = ""
+    timeout_s: Positive = 3.0
+    baud: int | None = Field(None, gt=0)
+    dtr: bool = True
+
+    @model_validator(mode="after")
+    def _check_address(self) -> Self:
+        if not self.address and self.driver != "manual":
+            raise ValueError("address is missing; add it")
+        return self
+
+
+class RadarSettings(InstrumentSettings):
     channels: tuple[str, ...] = Field(("S21",), min_length=1)
     start_hz: Positive
     stop_hz: Positive
     points: int = Field(ge=2, le=10_000_000)
     if_bandwidth_hz: Positive | None = None
     power_dbm: Quantity | None = None
+    averages: int = Field(1, ge=1)
+    most_points: int | None = Field(None, ge=4)
 
     @field_validator("channels", mode="before")
     @classmethod
@@ -39,7 +52,7 @@ class RadarSettings(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        require_choice("driver", self.driver, VNAS)
+        driver_class("vna", self.driver)
         if self.stop_hz <= self.start_hz:
             raise ValueError("stop_hz must be above start_hz")
         if self.stop_hz < 1e4:
@@ -47,37 +60,53 @@ class RadarSettings(Settings):
         return self
 
 
-class TurntableSettings(Settings):
-    driver: str
-    address: str
+class TurntableSettings(InstrumentSettings):
     start_deg: Quantity
     stop_deg: Quantity
     step_deg: Quantity
+    rotation: Literal["stepped", "continuous"] = "stepped"
     settle_s: Quantity = Field(0.05, ge=0)
     speed_deg_s: Positive = 10.0
-    units_per_deg: Positive = 1.0
-    sense: Literal["counter-clockwise", "clockwise"] = "counter-clockwise"
-    baud: int | None = Field(None, gt=0)
+    gear_ratio: Positive = 1.0
+    sense: Literal["counter-clockwise", "clockwise"] | None = None
+    axis: str | None = None
+    home: bool = False
+    limits_deg: tuple[Quantity, Quantity] | None = None
+    backlash_deg: Quantity = Field(0.0, ge=0)
+    tolerance_deg: Positive | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        require_choice("driver", self.driver, TURNTABLES)
+        driver_class("turntable", self.driver)
         if self.step_deg == 0 or (self.step_deg < 0 and self.stop_deg > self.start_deg):
             raise ValueError("step_deg never leads from start_deg to stop_deg; make it positive")
         if abs((self.stop_deg - self.start_deg) / self.step_deg) > _MOST_ANGLES:
             raise ValueError(f"step_deg gives more than {_MOST_ANGLES} angles; make it larger")
+        if self.rotation == "continuous" and self.driver == "manual":
+            raise ValueError("a manual table cannot turn continuously")
+        for angle_deg in (self.start_deg - self.direction * self.backlash_deg, self.angles_deg[-1]):
+            if not self.allows(angle_deg):
+                raise ValueError(f"the campaign needs {angle_deg:g} deg, which is outside limits_deg")
         return self
+
+    @property
+    def direction(self) -> int:
+        return -1 if self.stop_deg < self.start_deg else 1
 
     @property
     def angles_deg(self) -> Real:
         """From the start towards the stop, which is included if a step lands on it."""
-        turn_deg = self.stop_deg - self.start_deg
-        steps = int(abs(turn_deg / self.step_deg) + 1e-6)
-        return self.start_deg + np.copysign(self.step_deg, turn_deg) * np.arange(steps + 1)
+        steps = int(abs((self.stop_deg - self.start_deg) / self.step_deg) + 1e-6)
+        return self.start_deg + self.direction * abs(self.step_deg) * np.arange(steps + 1)
 
     @property
-    def signed_units_per_deg(self) -> float:
-        return -self.units_per_deg if self.sense == "clockwise" else self.units_per_deg
+    def units_per_deg(self) -> float:
+        """From counter-clockwise degrees of the table to the controller's units."""
+        clockwise = self.sense == "clockwise" if self.sense else driver_class("turntable", self.driver).counts_clockwise
+        return -self.gear_ratio if clockwise else self.gear_ratio
+
+    def allows(self, angle_deg: float) -> bool:
+        return self.limits_deg is None or min(self.limits_deg) - 1e-9 <= angle_deg <= max(self.limits_deg) + 1e-9
 
 
 class GeometrySettings(Settings):
@@ -93,27 +122,39 @@ class ScattererSettings(Settings):
     phase_deg: Quantity = 0.0
 
 
+class FaultSettings(Settings):
+    kind: str
+    at: int = Field(1, ge=1)
+    every: int | None = Field(None, ge=1)
+    delay_s: Positive = 5.0
+
+
 class SimulationSettings(Settings):
     ideal: bool = False
     speed: Positive | None = None
     seed: int = Field(0, ge=0)
     scatterers: tuple[ScattererSettings, ...] = ()
+    faults: tuple[FaultSettings, ...] = ()
+    quirks: tuple[str, ...] = ()
 
 
 class Campaign(Settings):
     radar: RadarSettings
     turntable: TurntableSettings
     geometry: GeometrySettings
+    retries: int = Field(5, ge=0, le=100)
     simulation: SimulationSettings | None = None
 
-    def at(self, radar_address: str, turntable_address: str) -> Self:
-        """The same campaign, on instruments elsewhere."""
-        return self.model_copy(
-            update={
-                "radar": self.radar.model_copy(update={"address": radar_address}),
-                "turntable": self.turntable.model_copy(update={"address": turntable_address}),
-            }
-        )
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.turntable.rotation == "continuous" and self.radar.averages > 1:
+            raise ValueError("averages would blend angles on a table that keeps turning; lower if_bandwidth_hz instead")
+        return self
+
+    def at(self, **addresses: str) -> Self:
+        """The same campaign, with the named sections' instruments elsewhere."""
+        moved = {role: getattr(self, role).model_copy(update={"address": place}) for role, place in addresses.items()}
+        return self.model_copy(update=moved)
 
 
 def read_campaign(path: Path) -> tuple[Campaign, str]:

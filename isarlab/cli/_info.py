@@ -1,15 +1,12 @@
 """isarlab info"""
 
 import json
-from typing import Annotated
-
-import typer
 
 from isarlab.cli._console import say_facts
-from isarlab.cli._options import Input
+from isarlab.cli._options import Input, Json
 
 
-def info(source: Input, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
+def info(source: Input, as_json: Json = False) -> None:
     """Describe a capture or an image."""
     from isarlab.core._capture import Capture
     from isarlab.formats._files import load_any

@@ -7,6 +7,9 @@ import typer
 
 Input = Annotated[Path, typer.Argument(metavar="INPUT", help="A capture (.h5, .npz, .mat) or a descriptor (.yaml).")]
 CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign file.")]
+Simulate = Annotated[bool, typer.Option("--simulate", help="Run the drivers against simulated instruments.")]
+Transcript = Annotated[Path | None, typer.Option(metavar="FILE.jsonl", help="Append all wire traffic to this file.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Channel = Annotated[str | None, typer.Option(metavar="NAME", help="Use this channel alone.")]
 Align = Annotated[str | None, typer.Option(metavar="M", help="Range alignment: auto, correlation, entropy or none.")]
 Autofocus = Annotated[

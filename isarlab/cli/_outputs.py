@@ -7,6 +7,7 @@ from isarlab.core._errors import InputError
 from isarlab.formats._atomic import require_writable
 from isarlab.formats._containers import RECORD_SUFFIXES
 from isarlab.formats._files import holds_capture, source_files
+from isarlab.formats._journal import journal_path
 
 
 def check_outputs(outputs: Sequence[Path], suffixes: Sequence[str], inputs: Sequence[Path] = ()) -> None:
@@ -15,6 +16,8 @@ def check_outputs(outputs: Sequence[Path], suffixes: Sequence[str], inputs: Sequ
             raise InputError(f"cannot write {output}; end its name with one of {', '.join(suffixes)}")
     sources = [source for path in inputs for source in source_files(path) if source.exists()]
     for output in outputs:
+        if inputs and journal_path(output).exists():
+            raise InputError(f"{output} is the name of an unfinished run; choose another")
         if output.exists() and any(output.samefile(source) for source in sources):
             raise InputError(f"{output} is also the input, and would be lost; choose another name")
         require_writable(output)

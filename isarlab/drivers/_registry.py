@@ -1,11 +1,41 @@
-"""The drivers, by the name that a campaign file gives them."""
+"""The drivers, by the name that a campaign file gives them. Other packages add theirs as entry points."""
 
-from collections.abc import Callable
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
 
-from isarlab.drivers.turntable._grbl import Grbl
-from isarlab.drivers.turntable._protocol import Turntable
-from isarlab.drivers.vna._keysight_pna import KeysightPna
-from isarlab.drivers.vna._protocol import Vna
+from isarlab.core._errors import InputError, require_choice
 
-VNAS: dict[str, Callable[..., Vna]] = {"keysight-pna": KeysightPna}
-TURNTABLES: dict[str, Callable[..., Turntable]] = {"grbl": Grbl}
+_BUILT_IN = {
+    "vna": {
+        "keysight-pna": "_keysight_pna:KeysightPna",
+        "keysight-ena": "_keysight_ena:KeysightEna",
+        "keysight-fieldfox": "_keysight_fieldfox:KeysightFieldFox",
+        "copper-mountain": "_copper_mountain:CopperMountain",
+        "rohde-schwarz": "_rohde_schwarz:RohdeSchwarz",
+        "librevna": "_librevna:LibreVna",
+        "nanovna": "_nanovna:NanoVna",
+        "nanovna-v2": "_nanovna_v2:NanoVnaV2",
+        "litevna": "_nanovna_v2:NanoVnaV2",
+    },
+    "turntable": {
+        "grbl": "_grbl:Grbl",
+        "rotctld": "_rotctld:Rotctld",
+        "newport-esp301": "_newport_esp301:NewportEsp301",
+        "ets-2090": "_ets_lindgren:Ets2090",
+        "ets-emcenter": "_ets_lindgren:EmCenter",
+        "manual": "_manual:Manual",
+    },
+}
+
+
+def driver_class(kind: str, name: str) -> Any:
+    """A built-in name always means the built-in driver."""
+    group = f"isarlab.{kind}"
+    known = {name: EntryPoint(name, f"isarlab.drivers.{kind}.{home}", group) for name, home in _BUILT_IN[kind].items()}
+    if name not in known:
+        known |= {point.name: point for point in entry_points(group=group)}
+    require_choice("driver", name, known)
+    try:
+        return known[name].load()
+    except Exception as error:
+        raise InputError(f"the driver '{name}' ({known[name].value}) does not load: {error}") from error

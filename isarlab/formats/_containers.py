@@ -4,6 +4,7 @@ import math
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,22 @@ Record = dict[str, Any]
 """Arrays, texts, and nested records for MATLAB structs and HDF5 groups."""
 
 _LARGEST_MAT_VARIABLE = 2**31 - 1024
+
+
+@dataclass(frozen=True)
+class Streamed:
+    """An array too large to hold, as pieces and their places. What no piece covers is zero. Only HDF5 takes it."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    pieces: Iterator[tuple[Any, Any]]
+
+    def whole(self) -> Any:
+        array = np.zeros(self.shape, self.dtype)
+        for place, piece in self.pieces:
+            array[place] = piece
+        array.flags.writeable = False
+        return array
 
 
 def read_record(path: Path) -> Record:
@@ -78,6 +95,13 @@ def _write_h5(path: Path, record: Record) -> None:
         for name, value in record.items():
             if isinstance(value, str | int):
                 file.attrs[name] = value
+            elif isinstance(value, Streamed):
+                rows = min(value.shape[1], max(1, 2**13 // value.shape[2]))
+                dataset = file.create_dataset(
+                    name, value.shape, value.dtype, chunks=(1, rows, value.shape[2]), fletcher32=True
+                )
+                for place, piece in value.pieces:
+                    dataset[place] = piece
             else:
                 array = np.asarray(value)
                 # A checksum turns a flipped bit into an error. MATLAB reads h5py's booleans as text.

@@ -1,12 +1,14 @@
 """Loading and saving by file name."""
 
 import os
+from contextlib import closing
 from pathlib import Path
 
 from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, naming
+from isarlab.core._errors import InputError, naming, warn
 from isarlab.core._image import Image
 from isarlab.formats._containers import RECORD_SUFFIXES, read_record, require_file, write_record
+from isarlab.formats._journal import JOURNAL_SUFFIX, Journal, journal_path
 from isarlab.formats._records import from_record, to_record
 
 _DESCRIPTOR_SUFFIXES = (".yaml", ".yml")
@@ -36,6 +38,13 @@ def save(value: Capture | Image, path: str | os.PathLike[str]) -> None:
 
 
 def load_any(path: Path) -> Capture | Image:
+    unfinished = path if path.suffix == JOURNAL_SUFFIX else journal_path(path) if path.name else path
+    if unfinished.is_file():
+        with closing(Journal(unfinished)) as journal:
+            warn(f"{path} is unfinished: it has {len(journal.pulses())} of {journal.shape[1]} sweeps")
+            record = journal.record()
+        with naming(path):
+            return from_record(record)
     require_file(path)
     if path.suffix.lower() in _DESCRIPTOR_SUFFIXES:
         from isarlab.formats._descriptor import load_described

@@ -20,11 +20,27 @@ def trajectory(capture: Capture) -> Callable[[Real], Real]:
     if time_s.size < 2 or (np.diff(time_s[order]) == 0).any():
         raise InputError("dwell_s needs at least two pulses, each with a time_s of its own")
 
+    # Across a pause, as when a run was resumed, the motion is unknown; so each stretch has a curve of its own.
+    steps_s = np.diff(time_s[order])
+    stretches = np.split(np.arange(time_s.size), np.flatnonzero(steps_s > 3 * np.median(steps_s)) + 1)
+    runs = [(run, run if run.size > 1 else np.arange(2) + min(run[0], time_s.size - 2)) for run in stretches]
+
     def follow(values: Real, period: float | None = None) -> Callable[[Real], Real]:
         in_order = values[capture.valid][order]
         in_order = in_order if period is None else np.unwrap(in_order, period=period)
-        curve = make_interp_spline(time_s[order], in_order, k=min(3, time_s.size - 1))
-        return lambda delays_s: curve(time_s[:, None] + delays_s)
+        in_time = time_s[order]
+        curves = [
+            (order[run], make_interp_spline(in_time[near], in_order[near], k=min(3, near.size - 1)))
+            for run, near in runs
+        ]
+
+        def after(delays_s: Real) -> Real:
+            result = np.empty((time_s.size, delays_s.size, *values.shape[1:]))
+            for pulses, curve in curves:
+                result[pulses] = curve(time_s[pulses, None] + delays_s)
+            return result
+
+        return after
 
     if capture.angle_deg is None:
         antennas = [follow(positions) for positions in (capture.antenna_m, capture.receiver_m) if positions is not None]

@@ -1,4 +1,4 @@
-"""Self-contained pages. Everything passed in is text, and is escaped here."""
+"""Self-contained pages. Text is escaped here."""
 
 import base64
 from collections.abc import Iterable, Mapping
@@ -12,6 +12,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1c2128; background: #fff; m
 h1 { font-size: 1.6rem; overflow-wrap: anywhere }
 h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #d0d7de }
 img { display: block; max-width: 100%; max-height: 44rem }
+[hidden] { display: none }
 table { border-collapse: collapse }
 th, td { text-align: left; vertical-align: top; padding: .15rem 1.5rem .15rem 0; overflow-wrap: anywhere }
 th { font-weight: 600; white-space: nowrap }
@@ -44,6 +45,10 @@ class Page:
 
     def listing(self, text: str) -> None:
         self._parts.append(f"<pre>{escape(text)}</pre>")
+
+    def markup(self, html: str) -> None:
+        """Our own markup, never a user's text."""
+        self._parts.append(html)
 
     def render(self) -> bytes:
         body = "\n".join(self._parts)

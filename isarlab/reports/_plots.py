@@ -83,6 +83,18 @@ def profiles_figure(capture: Capture, profiles: RangeProfiles, reach_m: Real, dy
     return figure
 
 
+def latest_profile_figure(capture: Capture, profiles: RangeProfiles) -> Figure:
+    label, along = _pulse_axis(capture)
+    figure = Figure(figsize=(7.5, 2.4), layout="constrained")
+    axes = figure.add_subplot()
+    level_db = 20 * np.log10(abs(profiles.values[:, np.flatnonzero(capture.valid)[-1]]) + 1e-15)
+    axes.plot(profiles.range_m, level_db.T, linewidth=1)
+    axes.set(xlabel="Range from the centre (m)", ylabel="dB", ylim=(level_db.max() - 70, level_db.max() + 5))
+    axes.set_title(f"The latest range profile. {label}: {along[-1]:.4g}")
+    axes.grid(alpha=0.3)
+    return figure
+
+
 def correction_figure(capture: Capture) -> Figure:
     label, along = _pulse_axis(capture)
     figure = Figure(figsize=(7.9, 4.6), layout="constrained")

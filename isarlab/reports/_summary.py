@@ -48,8 +48,10 @@ def capture_facts(capture: Capture) -> dict[str, str]:
 
 
 def resolution_facts(capture: Capture) -> dict[str, str]:
-    resolution = _resolution(capture)
+    return worded_resolution(_resolution(capture))
 
+
+def worded_resolution(resolution: Resolution) -> dict[str, str]:
     def pair(in_range: float | None, across: float | None) -> str:
         words = [f"{_length(size)} in {axis}" for size, axis in ((in_range, "range"), (across, "cross-range")) if size]
         return ", ".join(words) or "none"

@@ -4,25 +4,50 @@ import threading
 
 from isarlab.core._arrays import Complex, Real
 from isarlab.sim_hardware._clock import Clock
+from isarlab.sim_hardware._faults import MOVE_FAULTS, Fault, Faults
 from isarlab.sim_hardware._motion import Motion
 from isarlab.sim_hardware._scene import Scene
 
-_TABLE_ACCELERATION_DEG_S2 = 20.0
+TABLE_ACCELERATION_DEG_S2 = 20.0
 
 
 class Bench:
     """`units_per_deg` is the gearing from the table's counter-clockwise degrees to its controller's units."""
 
-    def __init__(self, scene: Scene, speed: float | None = None, seed: int = 0, units_per_deg: float = 1.0) -> None:
-        self.scene = scene
-        self.seed = seed
-        self.units_per_deg = units_per_deg
-        self.clock = Clock(speed)
-        self.motor = Motion(_TABLE_ACCELERATION_DEG_S2 * abs(units_per_deg))
+    def __init__(
+        self,
+        scene: Scene,
+        speed: float | None = None,
+        seed: int = 0,
+        units_per_deg: float = 1.0,
+        backlash_deg: float = 0.0,
+        start_deg: float = 0.0,
+        faults: tuple[Fault, ...] = (),
+        quirks: tuple[str, ...] = (),
+    ) -> None:
+        self.scene, self.seed, self.units_per_deg, self.quirks = scene, seed, units_per_deg, quirks
+        self.clock, self.faults = Clock(speed), Faults(faults)
+        gear = abs(units_per_deg)
+        self.motor = Motion(TABLE_ACCELERATION_DEG_S2 * gear, backlash_deg * gear, start_deg * units_per_deg)
         self.closing = threading.Event()
 
     def table_deg(self, time_s: Real | float) -> Real:
-        return self.motor.position(time_s) / self.units_per_deg
+        return self.motor.load(time_s) / self.units_per_deg
 
     def transmission(self, frequency_hz: Real, time_s: Real) -> Complex:
         return self.scene.transmission(frequency_hz, self.table_deg(time_s))
+
+    def start_move(self, target: float, speed: float) -> str | None:
+        """A move that a fault strikes gets half way; the fault's kind is returned, for the controller to act on."""
+        fault = self.faults.next(MOVE_FAULTS)
+        self.motor.move(self.clock.now(), (self.motor.rest_position + target) / 2 if fault else target, speed)
+        return fault.kind if fault else None
+
+    def polled_position(self) -> float:
+        """For a client that polls: a clock that leaps lets some time pass at each reading."""
+        self.clock.leap(min(0.5, self.motor.rest_time_s - self.clock.now()))
+        return float(self.motor.position(self.clock.now()))
+
+    @property
+    def moving(self) -> bool:
+        return self.clock.now() < self.motor.rest_time_s

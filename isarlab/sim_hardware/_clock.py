@@ -19,11 +19,16 @@ class Clock:
     def now(self) -> float:
         return (time.perf_counter() - self._origin) * (self._speed or 1.0) + self._leapt_s
 
+    def leap(self, duration_s: float) -> None:
+        """Only a clock with no speed does."""
+        if self._speed is None:
+            with self._lock:
+                self._leapt_s += max(0.0, duration_s)
+
     def wait_until(self, moment_s: float, interrupt: threading.Event) -> bool:
         """False if `interrupt` was set first."""
         if self._speed is None:
-            with self._lock:
-                self._leapt_s += max(0.0, moment_s - self.now())
+            self.leap(moment_s - self.now())
         else:
             while (left_s := moment_s - self.now()) > 0 and not interrupt.wait(left_s / self._speed):
                 pass

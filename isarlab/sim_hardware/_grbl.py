@@ -1,4 +1,4 @@
-"""A GRBL 1.1 controller whose X axis turns the table."""
+"""A GRBL 1.1, grblHAL or FluidNC controller, whose X axis turns the table and has a home switch at zero."""
 
 import queue
 import re
@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from isarlab.sim_hardware._bench import Bench
 
-_BANNER = "Grbl 1.1h ['$' for help]"
+_BANNERS = {"grblhal": "GrblHAL 1.1f ['$' or '$HELP' for help]", "fluidnc": "Turntable in bay 2, ready"}
 _WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))")
 _STEPS_PER_DEG = 1000
 _TOP_SPEED_DEG_S = 60.0
@@ -31,6 +31,12 @@ class SimulatedGrbl:
         self._alarm = False
         self._held_target: float | None = None
         self._work_offset = 0.0
+        self._machine_zero = 0.0
+        self._repeated_error = ""
+        self._banner = next(
+            (text for quirk, text in _BANNERS.items() if quirk in bench.quirks), "Grbl 1.1h ['$' for help]"
+        )
+        self._say: Callable[..., None] = lambda *_: None
         self._restore_modes()
 
     def converse(self, connection: socket.socket) -> None:
@@ -41,12 +47,16 @@ class SimulatedGrbl:
         waiting: queue.SimpleQueue[tuple[int, str] | None] = queue.SimpleQueue()
         worker = threading.Thread(target=self._work, args=(waiting, say), daemon=True)
         worker.start()
-        say("", _BANNER)
+        self._say = say
+        if "reset-on-connect" in self._bench.quirks:
+            self._power_cycle()
         line = ""
         try:
             while data := connection.recv(4096):
                 for character in data.decode("latin-1"):
-                    if character in "\r\n":  # Each ends a line, so CR LF earns two replies.
+                    if character == "\r" and "grblhal" in self._bench.quirks:
+                        continue
+                    if character in "\r\n":  # On Grbl each ends a line, so CR LF earns two replies.
                         waiting.put((self._resets, line))
                         line = ""
                     elif character in "?!~\x18":
@@ -63,11 +73,24 @@ class SimulatedGrbl:
             if resets != self._resets:
                 continue
             try:
+                if line and self._repeated_error:
+                    raise _RefusedError(self._repeated_error)
+                self._repeated_error = ""
                 replies = [*self._run(re.sub(r"\(.*?\)|;.*|\s", "", line).upper()), "ok"]
             except _RefusedError as error:
                 replies = [f"error:{error}"]
+                self._repeated_error = str(error) if "grblhal" in self._bench.quirks else ""
+            if "fluidnc" in self._bench.quirks:  # It can be set to report unasked.
+                replies.insert(0, self._immediate("?")[0])
             if resets == self._resets:
                 say(*replies)
+
+    def _power_cycle(self) -> None:
+        """The table stays where it is, and the count starts again from there."""
+        with self._lock:
+            self._motor.brake(self._clock.now(), at_once=True)
+            self._machine_zero, self._work_offset = self._motor.rest_position, 0.0
+            self._say(*self._immediate("\x18"))
 
     def _restore_modes(self) -> None:
         self._feed_per_s = 0.0
@@ -94,7 +117,7 @@ class SimulatedGrbl:
                 self._held_target = None
                 self._alarm |= moving
                 self._restore_modes()
-                return ["ALARM:3"] * moving + ["", _BANNER] + ["[MSG:'$H'|'$X' to unlock]"] * self._alarm
+                return ["ALARM:3"] * moving + ["", self._banner] + ["[MSG:'$H'|'$X' to unlock]"] * self._alarm
             return []
 
     def _status(self, now_s: float, moving: bool) -> str:
@@ -102,12 +125,17 @@ class SimulatedGrbl:
         state = "Alarm" if self._alarm else f"Hold:{moving:d}" if held else "Run" if moving else "Idle"
         offset = "" if self._reports % _REPORTS_BETWEEN_OFFSETS else f"|WCO:{self._work_offset:.3f},0.000,0.000"
         self._reports += 1
-        position, feed = float(self._motor.position(now_s)), 60 * abs(self._motor.speed(now_s))
+        position, feed = float(self._motor.position(now_s)) - self._machine_zero, 60 * abs(self._motor.speed(now_s))
         return f"<{state}|MPos:{position:.3f},0.000,0.000|FS:{feed:.0f},0{offset}>"
 
     def _run(self, line: str) -> list[str]:
         if line == "$I":
             return ["[VER:1.1h.20190825:simulated]", "[OPT:V,15,128]"]
+        if line == "$H":
+            self._motor.move(self._clock.now(), 0.0, _TOP_SPEED_DEG_S * abs(self._bench.units_per_deg))
+            self._dwell(0)
+            self._machine_zero, self._alarm = 0.0, False
+            return []
         if line == "$X":
             was_locked, self._alarm = self._alarm, False
             return ["[MSG:Caution: Unlocked]"] * was_locked
@@ -123,7 +151,7 @@ class SimulatedGrbl:
 
     def _run_block(self, codes: set[float], words: dict[str, float]) -> None:
         if codes - {0, 1, 4, 21, 90, 91, 92, 94} or words.keys() - set("GXYZFP"):
-            raise _RefusedError(20)
+            raise _RefusedError(36 if "A" in words and "grblhal" in self._bench.quirks else 20)
         if 1 in codes and not words.get("F", self._feed_per_s):
             raise _RefusedError(22)
         if 4 in codes and "P" not in words:
@@ -138,17 +166,19 @@ class SimulatedGrbl:
             with self._lock:
                 planned = self._motor.rest_position if self._held_target is None else self._held_target
                 if 92 in codes:
-                    self._work_offset, self._reports = planned - words["X"], 0
+                    self._work_offset, self._reports = planned - self._machine_zero - words["X"], 0
                 else:
-                    self._move(words["X"] + (planned if self._relative else self._work_offset))
+                    self._move(words["X"] + (planned if self._relative else self._work_offset + self._machine_zero))
 
     def _move(self, target: float) -> None:
         steps_per_unit = _STEPS_PER_DEG / abs(self._bench.units_per_deg)
         target = round(target * steps_per_unit) / steps_per_unit
-        if self._held_target is None:
-            self._motor.move(self._clock.now(), target, self._speed())
-        else:
+        fault = "stall" if self._held_target is not None else self._bench.start_move(target, self._speed())
+        if fault == "stall":
             self._held_target = target
+        elif fault:
+            self._clock.wait_until(min(self._motor.rest_time_s, self._clock.now() + 1), self._bench.closing)
+            self._power_cycle()
 
     def _speed(self) -> float:
         top = _TOP_SPEED_DEG_S * abs(self._bench.units_per_deg)

@@ -32,24 +32,37 @@ class ScpiInstrument:
 
     error_format = '{:+d},"{}"'
 
-    def __init__(self, identity: str) -> None:
+    def __init__(self, identity: str, error_queue: bool = True) -> None:
         self._handlers: list[tuple[re.Pattern[str], Handler]] = []
-        self._errors: list[ScpiError] = []
+        self.errors: list[ScpiError] = []
         self._lock = threading.Lock()
         self.number_type = ""
         """'f4' or 'f8' for binary blocks; empty for text."""
         self.byte_order = ">"
         self.on("*IDN?", lambda: identity)
-        self.on("*CLS", self._errors.clear)
-        self.on("SYSTem:ERRor[:NEXT]?", self._pop_error)
+        self.on("*CLS", self.errors.clear)
+        if error_queue:
+            self.on("SYSTem:ERRor[:NEXT]?", self._pop_error)
 
     def on(self, header: str, handler: Handler) -> None:
         self._handlers.append((_pattern(header), handler))
 
+    def fixed(self, header: str, word: str) -> None:
+        """A setting of which only one value is modelled."""
+
+        def accept(text: str) -> None:
+            choice(text.strip("'\""), word)
+
+        self.on(header, accept)
+        self.on(f"{header}?", lambda: _short(word))
+
     def converse(self, connection: socket.socket) -> None:
         for line in lines(connection):
             if reply := self.answer(line):
-                connection.sendall(reply)
+                self.send(connection, reply)
+
+    def send(self, connection: socket.socket, reply: bytes) -> None:
+        connection.sendall(reply)
 
     def answer(self, message: str) -> bytes:
         replies, path = [], ""
@@ -63,7 +76,7 @@ class ScpiInstrument:
                 try:
                     reply = self._run(header, _split(arguments, ",") if arguments.strip() else [])
                 except ScpiError as error:
-                    self._errors[_QUEUE_LENGTH - 1 :] = [error]
+                    self.errors[_QUEUE_LENGTH - 1 :] = [error]
                     break
                 if reply is not None:
                     replies.append(reply.encode() if isinstance(reply, str) else reply)
@@ -86,7 +99,7 @@ class ScpiInstrument:
         raise ScpiError(-113, "Undefined header")
 
     def _pop_error(self) -> str:
-        error = self._errors.pop(0) if self._errors else ScpiError(0, "No error")
+        error = self.errors.pop(0) if self.errors else ScpiError(0, "No error")
         return self.error_format.format(error.code, error)
 
 

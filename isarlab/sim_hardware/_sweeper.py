@@ -1,14 +1,18 @@
 """The measuring part of a simulated network analyser, whatever its dialect."""
 
+import socket
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from isarlab.core._arrays import Complex, Real
 from isarlab.sim_hardware._bench import Bench
+from isarlab.sim_hardware._faults import SWEEP_FAULTS, Fault
 from isarlab.sim_hardware._scene import receiver_noise
 
 _STEP_OVERHEAD_S = 10e-6
+_SHORTEST_BLOCK = 32
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class _Sweep:
     if_bandwidth_hz: float
     power_dbm: float
     source_on: bool
+    glitched: bool
 
 
 class Sweeper:
@@ -34,6 +39,8 @@ class Sweeper:
         self.power_dbm = -5.0
         self.source_on = True
         self.slowed_sweep_s = 0.0
+        self.unmeasured = 0j
+        self.fault: Fault | None = None
         self._sweeps: list[_Sweep] = []
 
     @property
@@ -50,6 +57,7 @@ class Sweeper:
 
     def trigger(self, ago_s: float = 0.0) -> None:
         start_s = self._bench.clock.now() - ago_s
+        glitched = self.draw_fault()
         sweep = _Sweep(
             self._sweeps[-1].number + 1 if self._sweeps else 0,
             self.frequency_hz,
@@ -58,8 +66,32 @@ class Sweeper:
             self.if_bandwidth_hz,
             self.power_dbm,
             self.source_on,
+            glitched,
         )
         self._sweeps = [*self._sweeps[-1:], sweep]
+
+    def draw_fault(self) -> bool:
+        """Counts a sweep. Returns whether it is glitched; a fault of the wire waits in `fault` for the reply."""
+        fault = self._bench.faults.next(SWEEP_FAULTS)
+        glitched = fault is not None and fault.kind == "glitched-sweep"
+        self.fault = None if glitched else fault
+        return glitched
+
+    def send(self, connection: socket.socket, reply: bytes) -> None:
+        fault = self.fault
+        if fault and (fault.kind != "short-block" or len(reply) >= _SHORTEST_BLOCK):
+            self.fault = None
+            if fault.kind == "dropped-connection":
+                raise ConnectionAbortedError
+            if fault.kind == "late-reply":
+                self._bench.closing.wait(fault.delay_s)
+            else:
+                reply = reply[: len(reply) // 2]
+        if "fragmented-replies" in self._bench.quirks:
+            connection.sendall(reply[: len(reply) // 3])
+            time.sleep(0.03)
+            reply = reply[len(reply) // 3 :]
+        connection.sendall(reply)
 
     def wait(self) -> None:
         if self._sweeps:
@@ -67,7 +99,7 @@ class Sweeper:
 
     def trace(self, parameter: str) -> Complex:
         """Every S-parameter sees the same scene, with noise of its own."""
-        trace = np.zeros(self.points, complex)
+        trace = np.full(self.points, self.unmeasured)
         now_s = self._bench.clock.now()
         for sweep in self._sweeps if self.busy else self._sweeps[-1:]:
             if np.array_equal(sweep.frequency_hz, self.frequency_hz):
@@ -75,5 +107,7 @@ class Sweeper:
                 values = receiver_noise(random, self.points, sweep.if_bandwidth_hz, sweep.power_dbm)
                 if sweep.source_on:
                     values += self._bench.transmission(sweep.frequency_hz, sweep.time_s)
+                if sweep.glitched:
+                    values[random.integers(self.points) :][:3] += 100 * abs(values).max()
                 trace = np.where(sweep.time_s <= now_s, values, trace)
         return trace

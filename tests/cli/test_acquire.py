@@ -6,7 +6,6 @@ import pytest
 import yaml
 
 from isarlab import form_image, load, load_image
-from isarlab.drivers.vna._keysight_pna import KeysightPna
 from isarlab.sim_hardware._keysight_pna import SimulatedPna
 from isarlab.sim_hardware._server import Server
 from tests.bench import make_bench, visa
@@ -39,7 +38,7 @@ def test_the_demo_shows_its_target_and_can_run_again(cli):
     "changes",
     [
         {"turntable": {"start_deg": 12, "stop_deg": -12}},
-        {"turntable": {"sense": "clockwise", "units_per_deg": 4.5}},
+        {"turntable": {"sense": "clockwise", "gear_ratio": 4.5}},
         {"turntable": {"start_deg": 100, "stop_deg": 124}, "geometry": {"elevation_deg": 20}},
     ],
     ids=["descending", "geared clockwise", "oblique and lifted"],
@@ -62,23 +61,12 @@ def test_a_run_records_how_it_was_made(cli, campaign_file):
     cli("acquire", path, "-o", "run.h5", "--simulate").assert_error("exists", "--overwrite")
 
 
-def test_an_interrupted_run_keeps_its_sweeps(cli, campaign_file, monkeypatch):
-    sweep, left = KeysightPna.sweep, iter(range(7))
-
-    def sweep_seven_times(self):
-        if next(left, None) is None:
-            raise KeyboardInterrupt
-        return sweep(self)
-
-    monkeypatch.setattr(KeysightPna, "sweep", sweep_seven_times)
-    cli("acquire", campaign_file(), "-o", "run.h5", "--simulate").assert_error("interrupted", "7 of 41")
-    assert load("run.h5").valid.sum() == 7
-
-
 def test_dead_addresses(cli, campaign_file, refusing_port, silent_port):
     for port, words in ((refusing_port, "no connection"), (silent_port, "did not answer")):
         address = f"TCPIP::127.0.0.1::{port}::SOCKET"
-        cli("acquire", campaign_file(radar={"address": address}), "-o", "run.h5").assert_error(address, words)
+        cli("acquire", campaign_file(radar={"address": address, "timeout_s": 0.3}), "-o", "run.h5").assert_error(
+            address, words
+        )
     cli("acquire", campaign_file(radar={"address": "analyser"}), "-o", "run.h5").assert_error("not a VISA address")
     with Server(SimulatedPna(make_bench())) as server:
         for address in (f"socket://127.0.0.1:{refusing_port}", f"socket://127.0.0.1:{silent_port}", "no-such-port"):

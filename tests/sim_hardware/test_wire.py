@@ -43,7 +43,6 @@ def test_a_client_that_takes_ok_for_arrival_gets_a_smeared_sweep(speed, waits):
     bench = make_bench(speed)
     with talking_to(SimulatedGrbl(bench)) as table, talking_to(SimulatedPna(bench)) as vna:
         vna.ask("SENS:FREQ:STAR 8e9;STOP 12e9;:SENS:BWID 100;:SENS:SWE:POIN 101;*OPC?")
-        table.read()
         assert table.ask("G1 X15 F600") == "ok"
         if waits:
             assert table.ask("G4 P0.01") == "ok"
@@ -56,6 +55,7 @@ def test_a_client_that_takes_ok_for_arrival_gets_a_smeared_sweep(speed, waits):
 
 def test_grbl_answers_as_the_firmware_does():
     with talking_to(SimulatedGrbl(make_bench(speed=1))) as table:
+        table.send("\x18")
         assert table.read() == "Grbl 1.1h ['$' for help]"
         table.send("G21 G90\r\n")
         assert [table.read(), table.read()] == ["ok", "ok"]

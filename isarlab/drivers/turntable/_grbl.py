@@ -1,18 +1,21 @@
-"""A table on the X axis of a GRBL 1.1 controller. Checked against isarlab's simulator; never run on hardware."""
+"""A table on one axis of a GRBL 1.1, grblHAL or FluidNC controller."""
 
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import ClassVar
 
 from isarlab.core._errors import InstrumentError
-from isarlab.drivers._link import LinkError, SerialLink
+from isarlab.drivers._connection import Connection, LinkError, PositionLostError, UnsafeError
+from isarlab.drivers._link import SerialLink
 
-_POLL_S = 0.25
-_REPLY_TIMEOUT_S = 3.0
 # Opening the port restarts an Arduino, which then says nothing for two seconds.
-_START_TIMEOUT_S = 3.5
-_ARRIVAL_TOLERANCE = 0.05
+_SHORTEST_START_S = 3.0
+_LONGEST_MOVE_S = 300
+_ARRIVAL_TOLERANCE = 0.002
 _REPORTS_BETWEEN_OFFSETS = 10
+_AXES = "XYZABC"
+_POSITIONS = ("MPos", "WPos", "WCO")
 
 _ERRORS = {
     "8": "it is not idle",
@@ -31,35 +34,57 @@ class _Status:
 
 
 class Grbl:
-    """Works in work coordinates, so angle zero is wherever the user has zeroed X."""
+    """Works in work coordinates, so angle zero is wherever the user has zeroed the axis."""
 
-    def __init__(self, address: str, baud: int = 115200) -> None:
-        self._link = SerialLink(address, baud)
+    counts_clockwise: ClassVar[bool] = False
+    forgets_position: ClassVar[bool] = True
+    poll_s: ClassVar[float] = 0.2
+
+    def __init__(self, connection: Connection) -> None:
+        self._axis = (connection.axis or "X").upper()
+        if self._axis not in list(_AXES):
+            raise UnsafeError(f"a GRBL axis is one of {', '.join(_AXES)}, not '{self._axis}'")
+        self._link = SerialLink(connection, 115200)
         self._work_offset: float | None = None
-        self._awake = False
-        self._moving = False
+        self._awake = self._moving = False
+        self._target = 0.0
         self.identity = "GRBL"
         try:
             self._wake()
-            self._command("G21 G90 G94")
         except BaseException:
             self._link.close()
             raise
 
-    def move_to(self, position: float, speed_per_s: float, settle_s: float) -> float:
-        self._moving = True
-        self._command(f"G1 X{position:.4f} F{60 * speed_per_s:.3f}")
-        # 'ok' only means accepted. A dwell on a line of its own is answered when the move and the dwell have ended.
-        self._command(f"G4 P{max(settle_s, 0.01):.3f}", patience_s=settle_s + _REPLY_TIMEOUT_S)
-        self._moving = False
+    def position(self) -> float:
+        while self._read(0) is not None:  # Reports that it sent unasked are old by now.
+            pass
         status = self._status()
+        if status.state == "Alarm":
+            raise PositionLostError(f"the GRBL controller at {self._link.address} cannot move: {_ERRORS['9']}")
+        return status.position
+
+    def start(self, position: float, speed_per_s: float) -> None:
+        self._target, self._moving = position, True
+        self._command(f"G21 G90 G94 G1 {self._axis}{position:.4f} F{60 * speed_per_s:.3f}")
+
+    def wait(self, settle_s: float) -> float:
+        # 'ok' only means accepted. A dwell on a line of its own is answered when the move and the dwell have ended.
+        self._command(f"G4 P{max(settle_s, 0.01):.3f}", extra_s=settle_s)
+        self._moving = False
+        position = self.position()
         for _ in range(_REPORTS_BETWEEN_OFFSETS):
             # The work offset comes only in some reports.
-            if self._work_offset is not None or abs(status.position - position) <= _ARRIVAL_TOLERANCE:
-                break
-            time.sleep(_POLL_S)
-            status = self._status()
-        return status.position
+            if self._work_offset is not None or abs(position - self._target) <= _ARRIVAL_TOLERANCE:
+                return position
+            time.sleep(self.poll_s)
+            position = self.position()
+        self._work_offset = 0.0
+        return position
+
+    def home(self) -> None:
+        self._moving = True
+        self._command("$H", extra_s=_LONGEST_MOVE_S)  # Grbl gives no reports while it homes.
+        self._moving = False
 
     def close(self) -> None:
         if self._moving:
@@ -69,35 +94,45 @@ class Grbl:
 
     def _stop(self) -> None:
         """Holds, then clears the move with a reset, which keeps the position once the table is at rest."""
+        self._awake = False
         self._link.write(b"!")
-        deadline = time.monotonic() + 10 * _REPLY_TIMEOUT_S
+        deadline = time.monotonic() + 10 * self._link.timeout_s
         while self._status().state not in ("Hold:0", "Idle", "Alarm") and time.monotonic() < deadline:
-            time.sleep(_POLL_S)
+            time.sleep(self.poll_s)
         self._link.write(b"\x18")
+        self._first_status()
 
     def _wake(self) -> None:
-        deadline = time.monotonic() + _START_TIMEOUT_S
-        status = None
-        while status is None:
-            if time.monotonic() > deadline:
-                raise LinkError(f"no GRBL controller answers at {self._link.address}; check the port and the baud rate")
-            self._link.write(b"?")
-            status = self._await_status(_POLL_S)
-        if status.state == "Alarm":
-            raise InstrumentError(f"the GRBL controller at {self._link.address} cannot move: {_ERRORS['9']}")
-        if status.state != "Idle":
-            raise InstrumentError(f"the GRBL controller is in state {status.state}; let it finish or reset it")
-        self._awake = True
+        status, deadline = self._first_status(), time.monotonic() + _LONGEST_MOVE_S
+        while status.state in ("Run", "Jog", "Home", "Hold:1") and time.monotonic() < deadline:
+            time.sleep(self.poll_s)  # A run that was killed has left a move to finish.
+            status = self._status()
+        if status.state not in ("Idle", "Alarm", "Hold:0"):
+            raise UnsafeError(f"the GRBL controller is in state {status.state}; look at the table, then reset it")
+        if status.state == "Hold:0":
+            self._stop()
+        while self._read(0.05) is not None and time.monotonic() < deadline:
+            deadline = min(deadline, time.monotonic() + 0.3)  # Replies that were owed to the killed run.
         with suppress(_RefusedError):
             self._command("$I")
+        self._awake = True
 
-    def _command(self, line: str, patience_s: float = _REPLY_TIMEOUT_S) -> None:
-        """Waits for 'ok' for as long as the table moves, and `patience_s` beyond."""
+    def _first_status(self) -> _Status:
+        deadline = time.monotonic() + max(self._link.timeout_s, _SHORTEST_START_S)
+        while time.monotonic() < deadline:
+            self._link.write(b"?")
+            if status := self._await_status(self.poll_s):
+                return status
+        raise LinkError(f"no GRBL controller answers at {self._link.address}; check the port, baud and dtr")
+
+    def _command(self, line: str, extra_s: float = 0.0) -> None:
+        """Waits for 'ok' for as long as the table moves, and the time-out and `extra_s` beyond."""
         self._link.write(line.encode("ascii") + b"\n")  # CR LF would earn two replies.
+        patience_s = self._link.timeout_s + extra_s + 2 * self.poll_s
         last: _Status | None = None
         deadline = time.monotonic() + patience_s
         while time.monotonic() < deadline:
-            reply = self._read(_POLL_S)
+            reply = self._read(self.poll_s)
             if reply == "ok":
                 return
             if reply is None:
@@ -108,16 +143,20 @@ class Grbl:
                 last = reply
             elif reply.startswith("error:"):
                 reason = _ERRORS.get(reply.removeprefix("error:"), "see GRBL's list of errors")
+                self._link.write(b"\n")  # grblHAL repeats an error until it gets a blank line.
+                self._read(self._link.timeout_s)
+                if reply == "error:9" and self._awake:
+                    raise PositionLostError(f"the GRBL controller cannot move: {reason}")
                 raise _RefusedError(f"the GRBL controller refused '{line}' with {reply}: {reason}")
         if last is None:
             raise LinkError(f"the GRBL controller at {self._link.address} did not answer '{line}'; check the cable")
         raise InstrumentError(
-            f"the table stands at X{last.position:g} in state {last.state} and does not finish its move"
+            f"the table stands at {last.position:g} in state {last.state} and does not finish its move"
         )
 
     def _status(self) -> _Status:
         self._link.write(b"?")
-        status = self._await_status(_REPLY_TIMEOUT_S)
+        status = self._await_status(self._link.timeout_s)
         if status is None:
             raise LinkError(f"the GRBL controller at {self._link.address} gave no status; check the cable")
         return status
@@ -131,7 +170,7 @@ class Grbl:
 
     def _read(self, timeout_s: float) -> _Status | str | None:
         """The next line, after dealing with whatever the controller says unasked."""
-        raw = self._link.read_until(b"\n", timeout_s)
+        raw = self._link.poll_line(timeout_s)
         if raw is None:
             return None
         line = raw.decode("ascii", "replace").strip()
@@ -139,26 +178,29 @@ class Grbl:
             return self._parse_status(line)
         if line.startswith("ALARM:") and self._awake:
             reason = _ALARMS.get(line.removeprefix("ALARM:"), "see GRBL's list of alarms")
-            raise InstrumentError(f"the GRBL controller raised {line}: {reason}; home the table again")
-        if line.lower().startswith("grbl"):
-            if self._awake:
-                raise InstrumentError("the GRBL controller restarted and lost its position; zero the table again")
-            self.identity = line.partition(" [")[0]
+            kind = PositionLostError if line == "ALARM:3" else UnsafeError
+            raise kind(f"the GRBL controller raised {line}: {reason}; home the table again")
+        # FluidNC's banner can be any text, so whatever is not of the protocol counts as one.
+        if line and not line.startswith(("ok", "error:", "[", "ALARM:", "$", ">")) and self._awake:
+            raise PositionLostError("the GRBL controller restarted and lost its position")
         if line.startswith("[VER:"):
-            self.identity += f" {line}"
+            self.identity = f"GRBL {line[5:].strip(':]')}"
         return line
 
     def _parse_status(self, line: str) -> _Status:
         state, *rest = line.strip("<>").split("|")
-        fields = {name: value.split(",")[0] for name, _, value in (field.partition(":") for field in rest)}
+        parts = (field.partition(":") for field in rest)
         try:
+            fields = {name: value.split(",")[_AXES.index(self._axis)] for name, _, value in parts if name in _POSITIONS}
             if "WCO" in fields:
                 self._work_offset = float(fields["WCO"])
             if "WPos" in fields:
                 return _Status(state, float(fields["WPos"]))
             return _Status(state, float(fields["MPos"]) - (self._work_offset or 0.0))
-        except (KeyError, ValueError):
-            raise LinkError(f"cannot read the status {line!r:.80}; the controller must run GRBL 1.1 or later") from None
+        except (LookupError, ValueError):
+            raise LinkError(
+                f"cannot read the status {line!r:.80}; the controller must run GRBL 1.1 or later and have that axis"
+            ) from None
 
 
 class _RefusedError(InstrumentError):

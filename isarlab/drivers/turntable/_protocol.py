@@ -1,15 +1,31 @@
 """What the runner asks of a turntable."""
 
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 
 class Turntable(Protocol):
-    """Positions are in the controller's own units; the campaign's gearing turns them into degrees."""
+    """Made from a `Connection`, which connects and identifies without moving.
+
+    Positions are in the controller's own units. Gearing, sense, limits and backlash are dealt with for it.
+    """
 
     identity: str
+    counts_clockwise: ClassVar[bool]
+    """Whether such a table's position usually grows clockwise, seen from above."""
+    forgets_position: ClassVar[bool]
+    """Whether the controller counts from zero after a restart."""
+    poll_s: ClassVar[float]
+    """The least time between readings of the position during a move."""
 
-    def move_to(self, position: float, speed_per_s: float, settle_s: float) -> float:
-        """Returns the position read back, once the table has arrived and then stood still for `settle_s`."""
+    def position(self) -> float: ...
+
+    def start(self, position: float, speed_per_s: float) -> None:
+        """Begins a move, at that speed if the controller can set one."""
+
+    def wait(self, settle_s: float) -> float:
+        """Returns the position read back, once the move has ended and the table has then stood for `settle_s`."""
+
+    def home(self) -> None: ...
 
     def close(self) -> None:
         """Stops any motion, if the controller can still be reached."""

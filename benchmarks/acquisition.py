@@ -1,0 +1,99 @@
+"""The runner: its overhead in real time, its memory over 10,000 sweeps, and a soak of 100 kills.
+
+Name some of `overhead`, `memory` and `soak` to run only those.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+import yaml
+from timing import print_computer, print_table, seconds
+
+from isarlab.acquisition._campaign import read_campaign
+from isarlab.cli._simulation import simulated
+from tests.soak import soak as kill_again_and_again
+
+
+def served(folder: Path, angles: int, step_deg: float, speed: float | None):
+    campaign = {
+        "radar": {
+            "driver": "keysight-pna",
+            "address": "-",
+            "start_hz": 8e9,
+            "stop_hz": 12e9,
+            "points": 1601,
+            "if_bandwidth_hz": 30e3,
+        },
+        "turntable": {
+            "driver": "grbl",
+            "address": "-",
+            "start_deg": 0,
+            "stop_deg": (angles - 1) * step_deg,
+            "step_deg": step_deg,
+        },
+        "geometry": {"range_m": 4},
+        "simulation": {"speed": speed, "scatterers": [{"x_m": 0.2, "y_m": 0.1}]},
+    }
+    (folder / "campaign.yaml").write_text(yaml.safe_dump(campaign))
+    return simulated(read_campaign(folder / "campaign.yaml")[0])
+
+
+def acquire(folder: Path) -> list[str]:
+    return [
+        sys.executable,
+        "-m",
+        "isarlab",
+        "acquire",
+        str(folder / "served.yaml"),
+        "-o",
+        str(folder / "run.h5"),
+        "--verbose",
+    ]
+
+
+def overhead(folder: Path) -> None:
+    with served(folder, 360, 1.0, speed=1) as simulation:
+        simulation.write_campaign(folder / "served.yaml")
+        taken_s = seconds(lambda: subprocess.run(acquire(folder), check=True, capture_output=True))
+        # One degree at 20 deg/s^2 is half acceleration and half braking.
+        least_s = 360 * (simulation.instruments["radar"].sweeper.sweep_s + 0.05) + 359 * 2 * (1 / 20) ** 0.5
+    print_table(
+        ["Whole command", "Sweeps, moves and settling", "Ratio"],
+        [[f"{taken_s:.1f} s", f"{least_s:.1f} s", f"{taken_s / least_s:.3f}"]],
+    )
+
+
+def memory(folder: Path) -> None:
+    with served(folder, 10_000, 0.036, speed=None) as simulation:
+        simulation.write_campaign(folder / "served.yaml")
+        with subprocess.Popen(acquire(folder), stdout=subprocess.PIPE) as run:
+            process, readings = psutil.Process(run.pid), []
+            for count in range(1, 10_001):
+                run.stdout.readline()
+                if count in (1000, 9990):
+                    readings.append(process.memory_info().rss)
+            readings.append(0)
+            while run.poll() is None:
+                readings[-1] = max(readings[-1], process.memory_info().rss)
+                time.sleep(0.01)
+        readings.append((folder / "run.h5").stat().st_size)
+    print_table(
+        ["At sweep 1,000", "At 10,000", "Writing the capture", "The capture"],
+        [[f"{size / 1e6:.0f} MB" for size in readings]],
+    )
+
+
+def soak(folder: Path) -> None:
+    kills, faults = kill_again_and_again(folder, kills=100, angles=360)
+    print_table(["Kills", *faults, "Sweeps lost, changed or wrong"], [[str(kills), *map(str, faults.values()), "0"]])
+
+
+if __name__ == "__main__":
+    print_computer()
+    for part in sys.argv[1:] or ("overhead", "memory", "soak"):
+        with tempfile.TemporaryDirectory() as scratch:
+            {"overhead": overhead, "memory": memory, "soak": soak}[part](Path(scratch))

@@ -1,0 +1,73 @@
+"""A table that keeps turning: when it will pass an angle, and where it was at a moment."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from isarlab.acquisition._campaign import TurntableSettings
+from isarlab.acquisition._positioner import Positioner
+from isarlab.core._errors import InstrumentError
+
+_RUN_UP_S = 1.0
+# Besides its sweep, each step needs time for the transfer and the commit.
+_STEP_OVERHEAD_S = 0.1
+_STEP_MARGIN = 1.3
+
+
+def turning_speed_deg_s(settings: TurntableSettings, sweep_s: float, poll_s: float) -> float:
+    return min(settings.speed_deg_s, abs(settings.step_deg) / max(_STEP_MARGIN * sweep_s + _STEP_OVERHEAD_S, poll_s))
+
+
+class SteadyTurn:
+    """Runs up before `first_deg` and out past the last angle, so that every sweep is at a steady speed."""
+
+    def __init__(
+        self,
+        positioner: Positioner,
+        settings: TurntableSettings,
+        first_deg: float,
+        sweep_s: float,
+        clock: Callable[[], float],
+    ) -> None:
+        self._positioner, self._settings, self._clock = positioner, settings, clock
+        self._poll_s = max(positioner.table.poll_s, 0.1)
+        speed = turning_speed_deg_s(settings, sweep_s, self._poll_s)
+        margin_deg = settings.direction * (speed * _RUN_UP_S + 2 * abs(settings.step_deg))
+        positioner.move_to(first_deg - margin_deg)
+        positioner.start(settings.angles_deg[-1] + margin_deg, speed)
+        self._time_s, self._angle_deg, self._rate_deg_s = clock(), first_deg - margin_deg, 0.0
+        self._moved_s = self._time_s
+
+    def await_angle(self, angle_deg: float) -> None:
+        while (left_s := self._due_s(angle_deg) - self._clock()) > 2 * self._poll_s:
+            time.sleep(self._poll_s)
+            self._read()
+        time.sleep(max(0, left_s))
+
+    def angle_at(self, time_s: float, planned_deg: float) -> float:
+        """Interpolated between the reading before that moment and a new one."""
+        then_s, then_deg, rate_deg_s = self._time_s, self._angle_deg, self._rate_deg_s
+        self._read()
+        angle_deg = float(np.interp(time_s, [then_s, self._time_s], [then_deg, self._angle_deg]))
+        unsteady_deg = abs(self._rate_deg_s - rate_deg_s) * (self._time_s - then_s)
+        if max(abs(angle_deg - planned_deg), 2 * unsteady_deg) > self._positioner.tolerance_deg:
+            raise InstrumentError(
+                f"the table did not pass {planned_deg:g} deg steadily and in time; slow it, or step it"
+            )
+        return angle_deg
+
+    def _due_s(self, angle_deg: float) -> float:
+        if self._rate_deg_s * self._settings.direction <= 0:
+            return np.inf
+        return self._time_s + (angle_deg - self._angle_deg) / self._rate_deg_s
+
+    def _read(self) -> None:
+        before_s, angle_deg = self._clock(), self._positioner.angle_deg()
+        time_s = (before_s + self._clock()) / 2
+        self._rate_deg_s = (angle_deg - self._angle_deg) / (time_s - self._time_s)
+        self._time_s, self._angle_deg = time_s, angle_deg
+        if self._rate_deg_s * self._settings.direction > 0:
+            self._moved_s = time_s
+        elif time_s - self._moved_s > self._settings.timeout_s:
+            raise InstrumentError(f"the table stands at {angle_deg:g} deg when it should be turning")

@@ -1,0 +1,93 @@
+"""What a campaign will resolve and cost, and the steps that a target needs."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from isarlab.acquisition._campaign import Campaign
+from isarlab.acquisition._continuous import turning_speed_deg_s
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError
+from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, antenna_positions
+from isarlab.core._resolution import resolution_of
+
+_ASSUMED_IF_BANDWIDTH_HZ = 1e3
+_ASSUMED_ACCELERATION_DEG_S2 = 20.0
+# Room for the window's main lobe and the mount, beyond the target itself.
+_EXTENT_OVER_TARGET = 1.25
+
+
+def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float | None) -> dict[str, Any]:
+    radar, table, geometry = campaign.radar, campaign.turntable, campaign.geometry
+    if target_size_m is None and campaign.simulation and campaign.simulation.scatterers:
+        target_size_m = 2 * max(math.hypot(point.x_m, point.y_m) for point in campaign.simulation.scatterers) or None
+    angles_deg, frequency_hz = table.angles_deg, np.linspace(radar.start_hz, radar.stop_hz, radar.points)
+    # Resolution along one axis does not depend on the other's count, so neither is built in full.
+    antenna_m = antenna_positions(angles_deg, geometry.range_m, geometry.elevation_deg)
+    along = resolution_of(Capture(np.zeros((1, radar.points)), frequency_hz, antenna_m=antenna_m[:1]))
+    across = resolution_of(Capture(np.zeros((angles_deg.size, 2)), frequency_hz[[0, -1]], antenna_m=antenna_m))
+    resolution = asdict(across) | {"range_m": along.range_m, "range_extent_m": along.range_extent_m}
+
+    sweep_s = radar.averages * radar.points / (radar.if_bandwidth_hz or _ASSUMED_IF_BANDWIDTH_HZ)
+    if table.rotation == "continuous":
+        step_s = abs(table.step_deg) / turning_speed_deg_s(table, sweep_s, 0.2)
+    else:
+        step_s = sweep_s + table.settle_s + _move_s(abs(table.step_deg), table.speed_deg_s)
+    far_field_m = 2 * target_size_m**2 * radar.stop_hz / SPEED_OF_LIGHT_M_S if target_size_m else None
+    warnings = [
+        f"the target, {target_size_m:.3g} m across, is larger than the unambiguous {axis}, {extent_m:.3g} m; {mend}"
+        for axis, extent_m, mend in (
+            ("range", resolution["range_extent_m"], "measure more points"),
+            ("cross-range", resolution["cross_range_extent_m"], "take smaller steps"),
+        )
+        if target_size_m and extent_m and target_size_m > extent_m
+    ]
+    if target_size_m and geometry.range_m + target_size_m / 2 > (along.range_extent_m or 0):
+        warnings.append("the stand-off is beyond the unambiguous range, so leakage may fold on to the target")
+    return {
+        "sweeps": angles_deg.size,
+        "points": radar.points,
+        "resolution": resolution,
+        "target_size_m": target_size_m,
+        "far_field_m": far_field_m,
+        "duration_s": angles_deg.size * step_s + _move_s(abs(table.start_deg), table.speed_deg_s),
+        "size_bytes": 16 * len(radar.channels) * angles_deg.size * radar.points,
+        "warnings": warnings,
+        "proposal": _proposal(campaign, target_size_m, resolution_m) if resolution_m else None,
+    }
+
+
+def _move_s(distance_deg: float, speed_deg_s: float) -> float:
+    top = min(speed_deg_s, math.sqrt(distance_deg * _ASSUMED_ACCELERATION_DEG_S2))
+    return distance_deg / top + top / _ASSUMED_ACCELERATION_DEG_S2 if top else 0.0
+
+
+def _proposal(campaign: Campaign, size_m: float | None, resolution_m: float) -> dict[str, Any]:
+    """About the campaign's own middle frequency and angle, with the antenna's leakage kept off the target."""
+    if size_m is None:
+        raise InputError("proposing steps needs the target's size; add --target-size-m")
+    radar, table, geometry = campaign.radar, campaign.turntable, campaign.geometry
+    level, middle_hz = math.cos(math.radians(geometry.elevation_deg)), (radar.start_hz + radar.stop_hz) / 2
+    band_hz = SPEED_OF_LIGHT_M_S / (2 * resolution_m * level)
+    if band_hz >= 1.9 * middle_hz:
+        raise InputError(
+            f"{resolution_m:g} m needs a band of {band_hz / 1e9:.3g} GHz, too wide about {middle_hz / 1e9:g} GHz"
+        )
+    step_deg = math.degrees(SPEED_OF_LIGHT_M_S / (2 * (middle_hz + band_hz / 2) * _EXTENT_OVER_TARGET * size_m * level))
+    unit = 10.0 ** (math.floor(math.log10(step_deg)) - 1)
+    step_deg = math.floor(step_deg / unit) * unit
+    half_deg = step_deg * math.ceil(math.degrees(math.asin(band_hz / (2 * middle_hz))) / step_deg)
+    middle_deg = (table.start_deg + table.stop_deg) / 2
+    return {
+        "start_hz": round(middle_hz - band_hz / 2),
+        "stop_hz": round(middle_hz + band_hz / 2),
+        "points": math.ceil(
+            max(geometry.range_m + size_m, _EXTENT_OVER_TARGET * size_m) * 2 * band_hz / SPEED_OF_LIGHT_M_S
+        )
+        + 1,
+        "start_deg": round(middle_deg - half_deg, 9),
+        "stop_deg": round(middle_deg + half_deg, 9),
+        "step_deg": round(step_deg, 9),
+    }

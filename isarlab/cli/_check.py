@@ -1,0 +1,27 @@
+"""isarlab check"""
+
+from contextlib import nullcontext
+
+from isarlab.cli._console import say
+from isarlab.cli._options import CampaignFile, Simulate, Transcript
+from isarlab.core._errors import InstrumentError
+
+
+def check(campaign_file: CampaignFile, simulate: Simulate = False, transcript: Transcript = None) -> None:
+    """Connect to each instrument and identify it, without moving or transmitting."""
+    from isarlab.acquisition._campaign import read_campaign
+    from isarlab.acquisition._check import findings
+    from isarlab.acquisition._session import Session
+    from isarlab.cli._measuring import opened
+    from isarlab.cli._simulation import simulated
+
+    campaign, _ = read_campaign(campaign_file)
+    faults = []
+    with opened(transcript) as log, simulated(campaign) if simulate else nullcontext() as simulation:
+        for role, ready, text in findings(
+            simulation.campaign if simulation else campaign, Session(campaign_file, transcript=log)
+        ):
+            say(f"{role:<10} {'ready' if ready else 'FAILED':<7} {text}")
+            faults += [] if ready else [f"{role}: {text}"]
+    if faults:
+        raise InstrumentError("; ".join(faults))

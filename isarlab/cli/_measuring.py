@@ -1,0 +1,99 @@
+"""From a campaign file to captures on the disk, guarding what is there already."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TextIO
+
+from isarlab.acquisition._campaign import Campaign, read_campaign
+from isarlab.acquisition._lab_run import run_lab_campaign
+from isarlab.acquisition._session import Session, sole_use
+from isarlab.cli._console import progress_bar, say
+from isarlab.cli._outputs import check_outputs
+from isarlab.cli._simulation import simulated
+from isarlab.cli._watch import watching
+from isarlab.core._errors import InputError, IsarlabError
+from isarlab.formats._containers import RECORD_SUFFIXES, write_record
+from isarlab.formats._journal import Journal, journal_path
+
+
+@dataclass(frozen=True)
+class Options:
+    simulate: bool = False
+    resume: bool = False
+    overwrite: bool = False
+    watch: bool = False
+    verbose: bool = False
+    transcript: Path | None = None
+
+
+def measure(campaign_file: Path, outputs: Sequence[Path], options: Options) -> None:
+    campaign, text = read_campaign(campaign_file)
+    check_outputs(outputs, RECORD_SUFFIXES)
+    run = outputs[0]
+    with ExitStack() as stack:
+        stack.enter_context(sole_use(run))
+        if _is_finished(outputs, options):
+            say(f"{run} is complete already")
+            return
+        session = Session(run, text, options.simulate, transcript=stack.enter_context(opened(options.transcript)))
+        if options.simulate:
+            simulation = stack.enter_context(simulated(campaign, start_deg=_last_angle_deg(run)))
+            campaign, session = simulation.campaign, replace(session, prompt=simulation.prompt)
+        _run_to_files(campaign, session, outputs, options)
+
+
+@contextmanager
+def opened(transcript: Path | None) -> Iterator[TextIO | None]:
+    if transcript is not None and transcript.suffix.lower() not in (".jsonl", ".log", ".txt"):
+        raise InputError(f"cannot write {transcript}; end a transcript's name with .jsonl, .log or .txt")
+    with transcript.open("a", encoding="utf-8") if transcript else nullcontext() as file:
+        yield file
+
+
+def _is_finished(outputs: Sequence[Path], options: Options) -> bool:
+    run, unfinished = outputs[0], journal_path(outputs[0])
+    if options.resume and options.overwrite:
+        raise InputError("--resume keeps the run and --overwrite discards it; choose one")
+    if options.overwrite:
+        if unfinished.exists():
+            unfinished.unlink()
+    elif unfinished.exists():
+        if not options.resume:
+            raise InputError(f"{run} is unfinished; add --resume to go on, or --overwrite to discard it")
+    elif options.resume and run.exists():
+        return True
+    elif existing := [output for output in outputs if output.exists()]:
+        raise InputError(f"{existing[0]} exists; choose another name, or add --overwrite to replace it")
+    return False
+
+
+def _last_angle_deg(run: Path) -> float:
+    """A real table is where the killed run left it, so a simulated one starts there."""
+    if not journal_path(run).exists():
+        return 0.0
+    with closing(Journal(journal_path(run))) as journal:
+        return next((journal.sweep(pulse)[1].get("angle_deg", 0.0) for pulse in journal.pulses()[-1:]), 0.0)
+
+
+def _run_to_files(campaign: Campaign, session: Session, outputs: Sequence[Path], options: Options) -> None:
+    run, unfinished = session.run, journal_path(session.run)
+    try:
+        # A bar would be drawn over a manual table's questions.
+        quiet = options.verbose or campaign.turntable.driver == "manual"
+        with watching(run) if options.watch else nullcontext(), progress_bar("Measuring") as bar:
+            lines = lambda done, total: say(f"Stored sweep {done} of {total}")  # noqa: E731
+            run_lab_campaign(campaign, replace(session, progress=lines if quiet else bar))
+        with closing(Journal(unfinished)) as journal:
+            for output in outputs:
+                write_record(output, journal.record(streamed=output.suffix.lower() in (".h5", ".hdf5")))
+            journal.delete()
+    except (IsarlabError, OSError, KeyboardInterrupt) as error:
+        if not unfinished.exists():
+            raise
+        with closing(Journal(unfinished)) as journal:
+            kept = f"{len(journal.pulses())} of {journal.shape[1]} sweeps are kept under the name {run}"
+        raise IsarlabError(f"{str(error) or 'interrupted'}; {kept}, and --resume goes on") from error
+    for output in outputs:
+        say(f"Wrote {output}: {journal.shape[1]} sweeps of {journal.shape[2]} points")

@@ -1,0 +1,79 @@
+"""Controllers that must be asked, again and again, whether a move has ended."""
+
+import time
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from typing import ClassVar
+
+from isarlab.core._errors import InstrumentError
+from isarlab.drivers._connection import Connection, UnsafeError
+from isarlab.drivers._link import Link
+
+
+class PolledTable(ABC):
+    counts_clockwise: ClassVar[bool] = False
+    forgets_position: ClassVar[bool] = False
+    poll_s: ClassVar[float] = 0.02
+    end: ClassVar[str]
+    stop_command: str
+
+    def __init__(self, connection: Connection, link: Link) -> None:
+        self._link, self._turn = link, connection.units_per_turn
+        self._target: float | None = None
+        self._moving = False
+        try:
+            self.identity = self._identify()
+        except BaseException:
+            link.close()
+            raise
+
+    def start(self, position: float, speed_per_s: float) -> None:
+        self._target, self._moving = position, True
+        self._start(position, speed_per_s)
+
+    def wait(self, settle_s: float) -> float:
+        last, changed_s = None, time.monotonic()
+        while not self._arrived(position := self.position(), still=position == last):
+            if position != last:
+                last, changed_s = position, time.monotonic()
+            elif time.monotonic() - changed_s > self._link.timeout_s:
+                return position  # Stalled, or within its dead band: the runner tells which.
+            time.sleep(self.poll_s)
+        self._moving = False
+        time.sleep(settle_s)
+        return self.position()
+
+    def home(self) -> None:
+        raise UnsafeError(f"{self.identity} cannot home; leave 'home' out of the campaign")
+
+    def close(self) -> None:
+        if self._moving:
+            with suppress(InstrumentError):
+                self._send(self.stop_command)
+                self._link.poll_line(0.1)  # Closing with a reply unread can reset the link before the stop is acted on.
+        self._link.close()
+
+    @abstractmethod
+    def position(self) -> float: ...
+
+    @abstractmethod
+    def _identify(self) -> str: ...
+
+    @abstractmethod
+    def _start(self, position: float, speed_per_s: float) -> None: ...
+
+    @abstractmethod
+    def _arrived(self, position: float, still: bool) -> bool: ...
+
+    def _send(self, command: str) -> None:
+        self._link.write((command + self.end).encode("ascii"))
+
+    def _ask(self, query: str) -> str:
+        self._send(query)
+        return self._link.read_line(query)
+
+    def _near_target(self, position: float) -> float:
+        """For a controller whose position wraps: the same bearing, on the turn that it was sent to."""
+        if self._target is None:
+            return position
+        return position - self._turn * round((position - self._target) / self._turn)

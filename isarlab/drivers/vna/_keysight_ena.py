@@ -1,0 +1,23 @@
+"""Keysight and Agilent ENA analysers."""
+
+from isarlab.drivers.vna._scpi_analyser import ScpiAnalyser
+
+
+class KeysightEna(ScpiAnalyser):
+    family = "keysight-ena"
+    most_points = 1601  # The E5062A's limit.
+    prepare = (
+        "TRIG:SOUR BUS",
+        "INIT1:CONT 1",
+        "FORM:BORD SWAP",
+        "FORM:DATA REAL",
+        "SENS1:SWE:TYPE LIN",
+        "SENS1:AVER:STATE OFF",
+    )
+    trigger = "TRIG:SING"  # The one trigger that *OPC? waits for.
+    axis_query = "SENS1:FREQ:DATA?"
+    data_query = "CALC1:DATA:SDAT?"
+    if_bandwidth = "SENS1:BAND"
+
+    def _define_traces(self, channels: tuple[str, ...]) -> list[str]:
+        return self._numbered_traces(channels, "CALC1")

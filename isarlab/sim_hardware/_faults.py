@@ -1,0 +1,45 @@
+"""When the simulated instruments misbehave."""
+
+import threading
+from dataclasses import dataclass
+
+SWEEP_FAULTS = ("late-reply", "dropped-connection", "short-block", "glitched-sweep")
+MOVE_FAULTS = ("stall", "controller-reset")
+QUIRKS = (
+    "no-block-terminator",
+    "old-firmware",
+    "left-misconfigured",
+    "fragmented-replies",
+    "reset-on-connect",
+    "grblhal",
+    "fluidnc",
+)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Strikes the sweep or the move numbered `at`, counting from 1, and each `every` after it."""
+
+    kind: str
+    at: int = 1
+    every: int | None = None
+    delay_s: float = 5.0
+
+
+class Faults:
+    def __init__(self, faults: tuple[Fault, ...] = ()) -> None:
+        self._faults = faults
+        self._counts: dict[tuple[str, ...], int] = {SWEEP_FAULTS: 0, MOVE_FAULTS: 0}
+        self._lock = threading.Lock()
+        self.struck: list[str] = []
+
+    def next(self, kinds: tuple[str, ...]) -> Fault | None:
+        """Counts one sweep or one move, and gives the fault that is due."""
+        with self._lock:
+            count = self._counts[kinds] = self._counts[kinds] + 1
+            for fault in self._faults:
+                since = count - fault.at
+                if fault.kind in kinds and (since == 0 or (since > 0 and fault.every and since % fault.every == 0)):
+                    self.struck.append(fault.kind)
+                    return fault
+        return None
