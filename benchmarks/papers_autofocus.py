@@ -188,15 +188,18 @@ def duan(yak: Capture) -> Iterator[str]:
         errors.append([name, *(f"{kind.mean():.4f} (worst {kind.max():.4f})" for kind in (random, blocks)), theirs])
     yield """## Duan, Zhang and Xing (2013)
 
-"A weighted eigenvector autofocus method for sparse-aperture ISAR imaging", EURASIP Journal on Advances in Signal
-Processing 2013:92. Yak-42 with noise and a random phase on each pulse. Our weights [differ from theirs](methods.md).
+"A weighted eigenvector autofocus method for sparse-aperture ISAR imaging",
+EURASIP Journal on Advances in Signal
+Processing 2013:92. Yak-42 with noise and a random phase on each pulse.
+Our weights [differ from theirs](methods.md).
 
 **Fig. 4e:** H of the noise-free data under each correction, less the stored image's. The paper ranks the weighted
 method first at low SNR, and finds the three alike at high SNR. We find it first from 0 dB up, and PGA, whose window
 shuts noise out, first below.
 """
     yield table(["Method", *(f"{level} dB" for level in levels)], by_snr)
-    yield """**Table 1:** phase MSE from 128 of the 256 pulses at 0 dB, over 20 trials. Each method has its own best focus on
+    yield """**Table 1:** phase MSE from 128 of the 256 pulses at 0 dB, over 20 trials.
+Each method has its own best focus on
 measured data, so each is scored against its own full-aperture answer. The paper scores against the added phase, and
 states no SNR.
 """

@@ -13,7 +13,9 @@ if _TYPE_CHECKING:
     from isarlab.core._errors import InputError, IsarlabError, IsarlabWarning
     from isarlab.core._grid import Grid
     from isarlab.core._image import Image
+    from isarlab.core._track import Track
     from isarlab.formats._files import load, load_image, save
+    from isarlab.formats._track_logs import load_track
     from isarlab.pipeline import find_scatterers, focus, form_image
     from isarlab.processing.imaging._profiles import range_profiles
     from isarlab.processing.imaging._projector import Projector
@@ -26,12 +28,14 @@ __all__ = [
     "IsarlabError",
     "IsarlabWarning",
     "Projector",
+    "Track",
     "__version__",
     "find_scatterers",
     "focus",
     "form_image",
     "load",
     "load_image",
+    "load_track",
     "range_profiles",
     "save",
 ]
@@ -45,11 +49,13 @@ _HOMES = {
     "IsarlabError": "core._errors",
     "IsarlabWarning": "core._errors",
     "Projector": "processing.imaging._projector",
+    "Track": "core._track",
     "find_scatterers": "pipeline",
     "focus": "pipeline",
     "form_image": "pipeline",
     "load": "formats._files",
     "load_image": "formats._files",
+    "load_track": "formats._track_logs",
     "range_profiles": "processing.imaging._profiles",
     "save": "formats._files",
 }

@@ -20,11 +20,14 @@ from isarlab.processing.imaging._survey import Extent
 __all__ = ["find_scatterers", "focus", "form_image"]
 
 _METHODS = ("auto", "backprojection", "range-doppler", "sparse", "music")
+_LONG_CAPTURE = 2048
+_MOST_SQUARE_APERTURES = 3
 
 
 def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", subaperture: int | None = None) -> Capture:
     """Remove unknown motion along the line of sight. Only phases change, alike in every channel.
 
+    A capture's `track` is followed first, which gives it antenna positions in the target's frame.
     The result holds the correction in `range_correction_m` and `phase_correction_deg`. Outlier pulses become invalid.
 
     Args:
@@ -43,18 +46,59 @@ def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", sub
     require_choice("autofocus", autofocus, AUTOFOCUSES)
     if subaperture is not None and (subaperture < 2 or autofocus not in SHE):
         raise InputError(f"a sub-aperture needs at least 2 pulses, and one of these methods: {', '.join(SHE)}")
-    return compensate_motion(capture, align, autofocus, subaperture)
+    return compensate_motion(_located(capture), align, autofocus, subaperture)
 
 
-def _focused_for_imaging(
-    capture: Capture, align: str | None = None, autofocus: str | None = None, subaperture: int | None = None
+def _located(capture: Capture) -> Capture:
+    if capture.track is None or has_geometry(capture):
+        return capture
+    from isarlab.processing.tracks._lazarov import follow_track
+
+    return follow_track(capture, capture.track)
+
+
+def _prepared(
+    capture: Capture,
+    align: str | None = None,
+    autofocus: str | None = None,
+    subaperture: int | None = None,
+    interval: tuple[float, float] | str = "all",
+    estimate_rotation: bool = False,
 ) -> Capture:
-    """A step that is not named runs only where the motion is unknown and has not been removed already."""
+    """Ready to image. A step that is not named runs only where the motion is unknown and has not been removed."""
+    capture = _within(capture, interval)
     default = "none" if has_geometry(capture) or capture.phase_correction_deg is not None else "auto"
     align, autofocus = align or default, autofocus or default
-    if align == autofocus == "none" and subaperture is None:
+    idle = align == autofocus == "none" and subaperture is None
+    focused = _located(capture) if idle else focus(capture, align=align, autofocus=autofocus, subaperture=subaperture)
+    if has_geometry(focused) or not estimate_rotation:
+        return focused
+    from isarlab.processing._rotation import with_rotation
+
+    turned = with_rotation(capture, focused)
+    if not has_geometry(turned) or autofocus != "auto":
+        return turned
+    polished = focus(turned)
+    return turned if polished.provenance.steps[-1].settings["remark"] else polished
+
+
+def _within(capture: Capture, interval: tuple[float, float] | str) -> Capture:
+    if interval == "all" or (interval == "auto" and has_geometry(capture)):
         return capture
-    return focus(capture, align=align, autofocus=autofocus, subaperture=subaperture)
+    from isarlab.processing import _intervals
+
+    if not isinstance(interval, str):
+        return _intervals.interval(capture, *interval)
+    require_choice("interval", interval, ("auto", "best", "all"))
+    pulses = capture.valid.size
+    if capture.track is not None and not has_geometry(capture):
+        # A real target's points do not stay the same through a wide turn, so take little more than square cells need.
+        band_share = np.ptp(capture.frequency_hz) / capture.frequency_hz.mean()
+        squares = np.ptp(geometry_of(_located(capture)).aspect_rad()) / max(band_share, 1e-9)
+        if squares > _MOST_SQUARE_APERTURES:
+            return _intervals.best_interval(capture, max(32, int(1.5 * pulses / squares)))
+        return capture if interval == "auto" or pulses < 64 else _intervals.best_interval(capture)
+    return _intervals.best_interval(capture) if pulses > (_LONG_CAPTURE if interval == "auto" else 64) else capture
 
 
 def form_image(
@@ -69,6 +113,8 @@ def form_image(
     align: str | None = None,
     autofocus: str | None = None,
     subaperture: int | None = None,
+    interval: tuple[float, float] | str = "auto",
+    rotation: str = "auto",
     progress: Progress | None = None,
 ) -> Image:
     """Image every channel of a capture. What was chosen is the last step of the image's provenance.
@@ -85,6 +131,10 @@ def form_image(
         align: as in `focus`. By default 'auto' if the geometry is unknown and the capture is not yet focused.
         autofocus: likewise.
         subaperture: as in `focus`.
+        interval: the span of `time_s` to image; 'best' to search for one; 'all'; or 'auto' for 'best' in a long
+            capture of a moving target.
+        rotation: where neither geometry nor track is known, 'auto' estimates the turn from the data, for cross-range
+            in metres; 'none' keeps Doppler, as the method 'range-doppler' does.
         progress: called with the work done and the whole work, where that is long.
     """
     require_choice("method", method, _METHODS)
@@ -94,13 +144,16 @@ def form_image(
         raise InputError("give a grid, or an extent and a pixel size, but not both")
     if count is not None and method != "music":
         raise InputError("a count is only for the method 'music'")
+    require_choice("rotation", rotation, ("auto", "none"))
+    capture = _prepared(
+        capture, align, autofocus, subaperture, interval, rotation == "auto" and method != "range-doppler"
+    )
     placed = grid is not None or extent_m is not None
     if not has_geometry(capture) and (method == "backprojection" or placed):
         raise InputError(
             "this capture has no angle_deg or antenna_m, so its cross-range is Doppler and not metres; "
             "add the geometry, or leave out the method and the extent"
         )
-    capture = _focused_for_imaging(capture, align, autofocus, subaperture)
     if method == "auto":
         method = "backprojection" if has_geometry(capture) else "range-doppler"
     chosen = {"method": method}
@@ -168,7 +221,7 @@ def find_scatterers(
     """
     from isarlab.processing.scatterers._find import Request, scatterers_of
 
-    capture = _focused_for_imaging(capture, align, autofocus)
+    capture = _prepared(capture, align, autofocus)
     points, residual = scatterers_of(capture, Request(count, window_lengths, refine))
     provenance = capture.provenance.after("scatterers", count=len(points), refined=refine, estimated=count is None)
     return ScattererFit(

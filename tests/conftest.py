@@ -2,6 +2,10 @@ import os
 import socket
 from dataclasses import dataclass
 
+# Workers that each spin up threads for every core slow each other many times over.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
 import pytest
 import yaml
 from hypothesis import settings

@@ -8,8 +8,12 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from isarlab.core._arrays import Real
+from isarlab.core._errors import require_choice
+from isarlab.core._geometry import SPEED_OF_LIGHT_M_S
 from isarlab.core._settings import Quantity, Settings
+from isarlab.core._waveform import Waveform
 from isarlab.drivers._registry import driver_class
+from isarlab.drivers.tracker._live import TRACKERS
 from isarlab.formats._yaml import read_yaml
 
 Positive = Annotated[Quantity, Field(gt=0)]
@@ -31,10 +35,48 @@ class InstrumentSettings(Settings):
         return self
 
 
-class RadarSettings(InstrumentSettings):
-    channels: tuple[str, ...] = Field(("S21",), min_length=1)
+class BandSettings(InstrumentSettings):
     start_hz: Positive
     stop_hz: Positive
+
+    @model_validator(mode="after")
+    def _check_band(self) -> Self:
+        if self.stop_hz <= self.start_hz:
+            raise ValueError("stop_hz must be above start_hz")
+        if self.stop_hz < 1e4:
+            raise ValueError(f"stop_hz is only {self.stop_hz:g} Hz; write a unit, as in 12 GHz")
+        return self
+
+
+class SdrSettings(BandSettings):
+    sample_rate_hz: Positive
+    waveform: Literal["lfm", "fmcw"] = "lfm"
+    pulse_s: Positive
+    swath_m: Positive
+    step_s: Positive = 5e-3
+    compression: Literal["dechirp", "matched"] = "dechirp"
+    reference: Literal["direct-path", "channel", "none"] = "direct-path"
+    reference_path_m: Quantity = Field(0.0, ge=0)
+    tx_gain_db: Quantity | None = None
+    rx_gain_db: Quantity | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.pulse_s * self.sample_rate_hz > 1e8 or self.swath_m * self.sample_rate_hz > 1e16:
+            raise ValueError("pulse_s or swath_m needs more than 1e8 samples in a burst")
+        steps = self.waveform_plan().steps
+        if steps > 1 and self.reference == "none":
+            raise ValueError(f"this band needs {steps} tunings, each of which leaves a random phase; set a reference")
+        if steps > 1 and self.step_s <= self.pulse_s:
+            raise ValueError("step_s must be longer than pulse_s")
+        return self
+
+    def waveform_plan(self) -> Waveform:
+        return Waveform.design(self.start_hz, self.stop_hz, self.sample_rate_hz, self.pulse_s, self.swath_m)
+
+
+class RadarSettings(BandSettings):
+    channels: tuple[str, ...] = Field(("S21",), min_length=1)
     points: int = Field(ge=2, le=10_000_000)
     if_bandwidth_hz: Positive | None = None
     power_dbm: Quantity | None = None
@@ -53,10 +95,6 @@ class RadarSettings(InstrumentSettings):
     @model_validator(mode="after")
     def _check(self) -> Self:
         driver_class("vna", self.driver)
-        if self.stop_hz <= self.start_hz:
-            raise ValueError("stop_hz must be above start_hz")
-        if self.stop_hz < 1e4:
-            raise ValueError(f"stop_hz is only {self.stop_hz:g} Hz; write a unit, as in 12 GHz")
         return self
 
 
@@ -109,6 +147,38 @@ class TurntableSettings(InstrumentSettings):
         return self.limits_deg is None or min(self.limits_deg) - 1e-9 <= angle_deg <= max(self.limits_deg) + 1e-9
 
 
+class TrackerSettings(InstrumentSettings):
+    target: str | None = None
+    site: tuple[Quantity, Quantity, Quantity] | None = None
+    heading_deg: Quantity | None = None
+    clock_offset_s: Quantity = 0.0
+    wait_s: Positive = 60.0
+    coast_s: Positive = 5.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_choice("driver", self.driver, TRACKERS)
+        if self.driver != "nmea" and self.site is None:
+            raise ValueError("site is missing; give the radar's [latitude, longitude, height]")
+        return self
+
+
+class ScheduleSettings(Settings):
+    prf_hz: Positive
+    duration_s: Positive
+    lead_s: Quantity = Field(5.0, ge=0)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 1 <= self.pulses <= 10 * _MOST_ANGLES:
+            raise ValueError(f"prf_hz and duration_s must give from 1 to {10 * _MOST_ANGLES} pulses")
+        return self
+
+    @property
+    def pulses(self) -> int:
+        return round(self.prf_hz * self.duration_s)
+
+
 class GeometrySettings(Settings):
     range_m: Positive
     elevation_deg: Quantity = Field(0.0, gt=-90, lt=90)
@@ -129,6 +199,28 @@ class FaultSettings(Settings):
     delay_s: Positive = 5.0
 
 
+class FlightSettings(Settings):
+    range_m: Positive
+    azimuth_deg: Quantity
+    speed_m_s: Quantity = Field(ge=0)
+    heading_deg: Quantity
+    height_m: Quantity = 0.0
+    turn_deg_s: Quantity = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if abs(self.height_m) >= self.range_m:
+            raise ValueError("height_m must be less than range_m")
+        return self
+
+
+class TrackErrorSettings(Settings):
+    rate_hz: Positive = 10.0
+    range_m: Quantity = Field(5.0, ge=0)
+    angle_deg: Quantity = Field(0.1, ge=0)
+    wild_share: Quantity = Field(0.01, ge=0, le=1)
+
+
 class SimulationSettings(Settings):
     ideal: bool = False
     speed: Positive | None = None
@@ -136,20 +228,67 @@ class SimulationSettings(Settings):
     scatterers: tuple[ScattererSettings, ...] = ()
     faults: tuple[FaultSettings, ...] = ()
     quirks: tuple[str, ...] = ()
+    flight: FlightSettings | None = None
+    track_errors: TrackErrorSettings = TrackErrorSettings.model_validate({})
 
 
 class Campaign(Settings):
-    radar: RadarSettings
-    turntable: TurntableSettings
-    geometry: GeometrySettings
+    """A lab campaign has a turntable and a geometry. A field campaign has a schedule, and usually a tracker."""
+
+    radar: RadarSettings | SdrSettings
+    turntable: TurntableSettings | None = None
+    geometry: GeometrySettings | None = None
+    tracker: TrackerSettings | None = None
+    schedule: ScheduleSettings | None = None
     retries: int = Field(5, ge=0, le=100)
     simulation: SimulationSettings | None = None
 
+    @field_validator("radar", mode="before")
+    @classmethod
+    def _read_radar(cls, radar: Any) -> Any:
+        # Chosen here, so that an error speaks of the one kind of radar that was meant.
+        is_sdr = isinstance(radar, dict) and (radar.get("driver") == "soapysdr" or "sample_rate_hz" in radar)
+        if is_sdr:
+            require_choice("driver", str(radar.get("driver")), ["soapysdr"])
+        return (SdrSettings if is_sdr else RadarSettings).model_validate(radar)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.turntable.rotation == "continuous" and self.radar.averages > 1:
-            raise ValueError("averages would blend angles on a table that keeps turning; lower if_bandwidth_hz instead")
+        radar, is_sdr = self.radar, isinstance(self.radar, SdrSettings)
+        if (self.turntable is None) == (self.schedule is None) or (self.turntable and self.tracker):
+            raise ValueError("a campaign needs a turntable, or else a schedule, with a tracker if there is one")
+        if self.geometry is None and (self.turntable or (is_sdr and self.tracker is None)):
+            raise ValueError("geometry is missing; add it, with range_m")
+        moving = self.turntable is None or self.turntable.rotation == "continuous"
+        if isinstance(radar, RadarSettings) and moving and radar.averages > 1:
+            raise ValueError("averages would blur a target that keeps moving; lower if_bandwidth_hz instead")
+        if isinstance(radar, SdrSettings):
+            steps = radar.waveform_plan().steps
+            if self.schedule and self.schedule.prf_hz * (radar.pulse_s + (steps - 1) * radar.step_s) >= 1:
+                raise ValueError(f"prf_hz leaves no time for {steps} bursts; lower it, or shorten step_s")
+            if (
+                radar.waveform == "lfm"
+                and self.geometry
+                and self.geometry.range_m < SPEED_OF_LIGHT_M_S * radar.pulse_s / 2
+            ):
+                raise ValueError("the echo comes back while the pulse is still going out; set 'waveform: fmcw'")
         return self
+
+    @property
+    def table(self) -> TurntableSettings:
+        """The turntable of a campaign that is known to be a lab one."""
+        assert self.turntable is not None
+        return self.turntable
+
+    @property
+    def stand(self) -> GeometrySettings:
+        """Likewise, where its antenna stands."""
+        assert self.geometry is not None
+        return self.geometry
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return self.radar.channels if isinstance(self.radar, RadarSettings) else ("RX0",)
 
     def at(self, **addresses: str) -> Self:
         """The same campaign, with the named sections' instruments elsewhere."""

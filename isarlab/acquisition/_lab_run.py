@@ -33,12 +33,12 @@ def run_lab_campaign(campaign: Campaign, session: Session) -> None:
         station = stack.enter_context(closing(Station(campaign, session)))
         station.connect_vna()
         station.connect_table(_zero_deg(journal))
-        if campaign.turntable.rotation == "continuous" and station.analyser.is_split:
+        if campaign.table.rotation == "continuous" and station.analyser.is_split:
             raise InputError("a table that keeps turning needs its sweep in one piece; measure fewer points")
         resumed = journal is not None
         if journal is None:
             _warn_of_ignored_settings(campaign, station)
-            if not campaign.turntable.home:
+            if not campaign.table.home:
                 station.positioner.angle_deg()  # Raises if the controller is locked.
             planned = _planned_capture(campaign, session, station)
             journal = stack.enter_context(
@@ -61,18 +61,18 @@ class _Run:
     ) -> None:
         self._campaign, self._session, self._station = campaign, session, station
         self._journal, self._writer, self._clock = journal, writer, Stopwatch(journal)
-        self._angles_deg = campaign.turntable.angles_deg
+        self._angles_deg = campaign.table.angles_deg
         self.done = np.isin(np.arange(self._angles_deg.size), journal.pulses())
         self._previous: Complex | None = None
         self._commit: Future[None] | None = None
-        self._position_in_doubt, self._position_lost = resumed or campaign.turntable.home, False
+        self._position_in_doubt, self._position_lost = resumed or campaign.table.home, False
         self._doubted = -1
         self._broken: set[str] = set()
 
     def measure(self, fault: InstrumentError | None) -> None:
         try:
             self._recover(fault)
-            if self._campaign.turntable.rotation == "stepped":
+            if self._campaign.table.rotation == "stepped":
                 self._step_through()
             else:
                 with self._using("turntable"):  # Whatever fails, the table is left turning.
@@ -113,7 +113,7 @@ class _Run:
     def _turn_through(self) -> None:
         analyser, pulses = self._station.analyser, np.flatnonzero(~self.done).tolist()
         sweep_s, positioner = analyser.setup.sweep_s, self._station.positioner
-        turn = SteadyTurn(positioner, self._campaign.turntable, self._angles_deg[pulses[0]], sweep_s, self._clock)
+        turn = SteadyTurn(positioner, self._campaign.table, self._angles_deg[pulses[0]], sweep_s, self._clock)
         for pulse in pulses:
             self._await_commit()
             turn.await_angle(self._angles_deg[pulse])
@@ -130,7 +130,7 @@ class _Run:
 
     def _store(self, pulse: int, sweep: Complex, time_s: float, angle_deg: float) -> None:
         """The commit overlaps the next move, and is awaited before the next sweep."""
-        geometry = self._campaign.geometry
+        geometry = self._campaign.stand
         arrays: dict[str, Any] = {"time_s": time_s, "angle_deg": angle_deg}
         if geometry.elevation_deg:
             arrays["antenna_m"] = antenna_positions(np.array(angle_deg), geometry.range_m, geometry.elevation_deg)
@@ -163,7 +163,7 @@ def _zero_deg(journal: Journal | None) -> float:
 
 def _warn_of_ignored_settings(campaign: Campaign, station: Station) -> None:
     for name in ("if_bandwidth_hz", "power_dbm"):
-        asked, got = getattr(campaign.radar, name), getattr(station.analyser.setup, name)
+        asked, got = getattr(campaign.radar, name, None), getattr(station.analyser.setup, name)
         if asked is not None and got is None:
             warn(f"{name} cannot be set on this analyser, which keeps its own")
         elif asked is not None and abs(got - asked) > 0.01 * abs(asked) + 0.05:
@@ -171,17 +171,15 @@ def _warn_of_ignored_settings(campaign: Campaign, station: Station) -> None:
 
 
 def _planned_capture(campaign: Campaign, session: Session, station: Station) -> Capture:
-    geometry, setup, angle_deg = campaign.geometry, station.analyser.setup, campaign.turntable.angles_deg
-    level, turning = geometry.elevation_deg == 0, campaign.turntable.rotation == "continuous"
+    geometry, setup, angle_deg = campaign.stand, station.analyser.setup, campaign.table.angles_deg
+    level, turning = geometry.elevation_deg == 0, campaign.table.rotation == "continuous"
     provenance = Provenance(session.text, dict(station.identities)).after(
         "acquire",
         simulated=session.simulated,
-        if_bandwidth_hz=setup.if_bandwidth_hz,
-        power_dbm=setup.power_dbm,
-        averages=campaign.radar.averages,
+        **station.details,
     )
     return Capture(
-        np.zeros((len(campaign.radar.channels), angle_deg.size, 1)),
+        np.zeros((len(campaign.channels), angle_deg.size, 1)),
         setup.frequency_hz[:1],
         time_s=np.zeros(angle_deg.size),
         dwell_s=setup.sweep_s / setup.frequency_hz.size if turning else None,
@@ -189,6 +187,6 @@ def _planned_capture(campaign: Campaign, session: Session, station: Station) -> 
         range_m=geometry.range_m if level else None,
         antenna_m=None if level else antenna_positions(angle_deg, geometry.range_m, geometry.elevation_deg),
         reference_range_m=0.0,
-        channels=campaign.radar.channels,
+        channels=campaign.channels,
         provenance=provenance,
     )

@@ -17,6 +17,7 @@ from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError
 from isarlab.core._settings import Settings
 from isarlab.drivers._connection import Connection
+from isarlab.drivers.sdr._soapy import open_device
 from isarlab.formats._journal import Journal, journal_path
 from isarlab.formats._records import to_record
 
@@ -38,6 +39,8 @@ class Session:
     progress: Progress = lambda done, total: None
     prompt: Callable[[str], str] = input
     transcript: TextIO | None = None
+    keep_raw: bool = False
+    make_radio: Callable[[str], Any] = open_device
 
     def connection(self, role: str, settings: InstrumentSettings, **more: Any) -> Connection:
         def record(way: str, data: bytes) -> None:
@@ -69,7 +72,7 @@ class Session:
 
     def _settings(self, campaign: Settings) -> dict[str, Any]:
         content = campaign.model_dump(mode="json", exclude=set() if self.simulated else {"simulation"})
-        return dict(_flattened(content | {"--simulate": self.simulated}))
+        return dict(_flattened(content | {"--simulate": self.simulated, "--raw": self.keep_raw}))
 
 
 class Stopwatch:

@@ -4,9 +4,10 @@ from contextlib import ExitStack, closing
 
 import numpy as np
 
-from isarlab.acquisition._campaign import Campaign
+from isarlab.acquisition._campaign import Campaign, RadarSettings, SdrSettings
 from isarlab.acquisition._positioner import Positioner
 from isarlab.acquisition._retries import undisturbed
+from isarlab.acquisition._sdr_radar import SdrOnTurntable, SdrRadar
 from isarlab.acquisition._session import Session
 from isarlab.drivers._connection import PositionLostError, UnsafeError
 from isarlab.drivers._registry import driver_class
@@ -16,12 +17,17 @@ from isarlab.drivers.vna._protocol import SweepRequest, Vna
 from isarlab.formats._journal import Journal
 
 
-def open_vna(campaign: Campaign, session: Session) -> Vna:
-    return driver_class("vna", campaign.radar.driver)(session.connection("radar", campaign.radar))
+def open_vna(settings: RadarSettings, session: Session) -> Vna:
+    return driver_class("vna", settings.driver)(session.connection("radar", settings))
+
+
+def analyser_of(vna: Vna, settings: RadarSettings) -> Analyser:
+    request = SweepRequest(**settings.model_dump(include=set(SweepRequest.__dataclass_fields__)))
+    return Analyser(vna, request, settings.averages, settings.most_points)
 
 
 def open_table(campaign: Campaign, session: Session) -> Turntable:
-    settings = campaign.turntable
+    settings = campaign.table
     connection = session.connection("turntable", settings, axis=settings.axis, units_per_turn=360 * settings.gear_ratio)
     return driver_class("turntable", settings.driver)(connection)
 
@@ -30,21 +36,31 @@ class Station:
     def __init__(self, campaign: Campaign, session: Session) -> None:
         self._campaign, self._session = campaign, session
         self._vna_hold, self._table_hold = ExitStack(), ExitStack()
+        self.analyser: Analyser | SdrOnTurntable
         self.identities: dict[str, str] = {}
 
     def connect_vna(self) -> None:
         radar = self._campaign.radar
         self._vna_hold.close()
-        vna = self._vna_hold.enter_context(closing(open_vna(self._campaign, self._session)))
-        self.identities["radar"] = vna.identity
-        request = SweepRequest(**radar.model_dump(include=set(SweepRequest.__dataclass_fields__)))
-        self.analyser = Analyser(vna, request, radar.averages, radar.most_points)
+        if isinstance(radar, SdrSettings):
+            radio = self._vna_hold.enter_context(closing(SdrRadar(radar, self._session)))
+            self.identities["radar"], self.details = radio.identity, radio.details
+            self.analyser = SdrOnTurntable(radio, radar, self._campaign.stand.range_m)
+            return
+        vna = self._vna_hold.enter_context(closing(open_vna(radar, self._session)))
+        self.identities["radar"], self.analyser = vna.identity, analyser_of(vna, radar)
+        setup = self.analyser.setup
+        self.details = {
+            "if_bandwidth_hz": setup.if_bandwidth_hz,
+            "power_dbm": setup.power_dbm,
+            "averages": radar.averages,
+        }
 
     def connect_table(self, zero_deg: float = 0.0) -> None:
         self._table_hold.close()
         table = self._table_hold.enter_context(closing(open_table(self._campaign, self._session)))
         self.identities["turntable"] = table.identity
-        self.positioner = Positioner(table, self._campaign.turntable, zero_deg)
+        self.positioner = Positioner(table, self._campaign.table, zero_deg)
 
     def close(self) -> None:
         """Stops the table, then leaves the source safe."""
@@ -53,7 +69,7 @@ class Station:
 
     def find_position(self, journal: Journal, lost: bool) -> None:
         """After a kill or a fault: by homing; by the controller's count, if it fits the run; or by the echo itself."""
-        settings, positioner = self._campaign.turntable, self.positioner
+        settings, positioner = self._campaign.table, self.positioner
         if settings.home:
             positioner.table.home()
             return

@@ -17,8 +17,9 @@ def acquire(
     watch: Annotated[bool, typer.Option("--watch", help="Serve a live page on this computer.")] = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Print a line as each sweep reaches the disk.")] = False,
     transcript: Transcript = None,
+    raw: Annotated[bool, typer.Option("--raw", help="Keep a radio's I/Q beside the capture, as SigMF.")] = False,
 ) -> None:
     """Measure a campaign. Each sweep is on the disk before the next begins."""
     from isarlab.cli._measuring import Options, measure
 
-    measure(campaign_file, outputs, Options(simulate, resume, overwrite, watch, verbose, transcript))
+    measure(campaign_file, outputs, Options(simulate, resume, overwrite, watch, verbose, transcript, raw))

@@ -18,9 +18,10 @@ def check(campaign_file: CampaignFile, simulate: Simulate = False, transcript: T
     campaign, _ = read_campaign(campaign_file)
     faults = []
     with opened(transcript) as log, simulated(campaign) if simulate else nullcontext() as simulation:
-        for role, ready, text in findings(
-            simulation.campaign if simulation else campaign, Session(campaign_file, transcript=log)
-        ):
+        session = Session(campaign_file, transcript=log)
+        if simulation:
+            campaign, session = simulation.campaign, simulation.session(session)
+        for role, ready, text in findings(campaign, session):
             say(f"{role:<10} {'ready' if ready else 'FAILED':<7} {text}")
             faults += [] if ready else [f"{role}: {text}"]
     if faults:

@@ -4,7 +4,18 @@ from pathlib import Path
 from typing import Annotated
 
 from isarlab.cli._console import say, say_facts
-from isarlab.cli._options import Align, Autofocus, Input, Subaperture, output_option
+from isarlab.cli._options import (
+    Align,
+    Autofocus,
+    Heading,
+    Input,
+    Site,
+    Subaperture,
+    Target,
+    TrackFile,
+    TrackOffset,
+    output_option,
+)
 
 
 def focus(
@@ -13,18 +24,25 @@ def focus(
     align: Align = "auto",
     autofocus: Autofocus = "auto",
     subaperture: Subaperture = None,
+    track: TrackFile = None,
+    site: Site = None,
+    target: Target = None,
+    track_offset_s: TrackOffset = None,
+    heading_deg: Heading = None,
 ) -> None:
     """Remove unknown motion from a capture. Only phases change."""
     from isarlab import pipeline
     from isarlab.cli._outputs import check_outputs
+    from isarlab.cli._tracks import with_track
     from isarlab.formats._containers import RECORD_SUFFIXES
     from isarlab.formats._files import load, save
     from isarlab.reports._summary import step_facts
 
-    capture = load(source)
+    capture = with_track(load(source), track, site, target, track_offset_s, heading_deg)
     check_outputs(outputs, RECORD_SUFFIXES, [source])
     focused = pipeline.focus(capture, align=align or "auto", autofocus=autofocus or "auto", subaperture=subaperture)
-    say_facts(step_facts(focused.provenance.steps[-1]))
+    for step in focused.provenance.steps[len(capture.provenance.steps) :]:
+        say_facts(step_facts(step))
     for output in outputs:
         save(focused, output)
         say(f"Wrote {output}")

@@ -1,7 +1,7 @@
 """From a capture to an image's files, for the commands that end in one."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,10 @@ from isarlab.core._image import Image
 from isarlab.formats._atomic import write_bytes
 from isarlab.formats._containers import RECORD_SUFFIXES
 from isarlab.formats._files import save
-from isarlab.pipeline import _focused_for_imaging, form_image
+from isarlab.pipeline import _prepared, form_image
 from isarlab.processing._sharpness import contrast, entropy
 from isarlab.processing.imaging._profiles import range_profiles
-from isarlab.reports._summary import image_facts, resolution_facts, step_facts
+from isarlab.reports._summary import image_facts, resolution_facts, step_facts, step_text
 
 IMAGE_SUFFIXES = (".png", ".html", *RECORD_SUFFIXES)
 
@@ -26,14 +26,16 @@ def image_to_files(
     title: str,
     outputs: Sequence[Path],
     range_db: float,
-    focusing: tuple[str | None, str | None, int | None] = (None, None, None),
+    preparation: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> Image:
     steps_before = len(capture.provenance.steps)
     with warnings.catch_warnings(record=True) as caught, progress_bar("Imaging") as progress:
         # The report draws the focused capture, so that step is taken here.
-        capture = _focused_for_imaging(capture, *focusing)
-        image = form_image(capture, align="none", autofocus="none", progress=progress, **options)
+        capture = _prepared(capture, **preparation or {})
+        image = form_image(
+            capture, align="none", autofocus="none", interval="all", rotation="none", progress=progress, **options
+        )
     notes = [str(warning.message) for warning in caught]
     for note in notes:
         complain("warning", note)
@@ -52,6 +54,30 @@ def image_to_files(
             write_bytes(output, _report(title, capture, image, picture, notes, range_db) if page else picture)
         say(f"Wrote {output}")
     return image
+
+
+def frames_to_file(
+    capture: Capture,
+    title: str,
+    output: Path,
+    frames: int,
+    range_db: float,
+    preparation: Mapping[str, Any],
+    **options: Any,
+) -> None:
+    """Each frame is imaged on its own. A turn estimated anew for each would make the scale jump, so none is."""
+    from isarlab.processing._intervals import stretches
+    from isarlab.reports._animation import animation
+
+    images, titles = [], []
+    with progress_bar("Frames") as progress:
+        for done, stretch in enumerate(stretches(capture, frames), 1):
+            ready = _prepared(stretch, **{**preparation, "interval": "all", "estimate_rotation": False})
+            images.append(form_image(ready, align="none", autofocus="none", interval="all", rotation="none", **options))
+            titles.append(f"{title}, {step_text(stretch.provenance.steps[-1])}")
+            progress(done, frames)
+    write_bytes(output, animation(images, titles, range_db))
+    say(f"Wrote {output}: {frames} frames")
 
 
 def _report(title: str, capture: Capture, image: Image, picture: bytes, notes: list[str], range_db: float) -> bytes:

@@ -16,6 +16,7 @@ from isarlab.cli._acquire import acquire
 from isarlab.cli._check import check
 from isarlab.cli._console import complain
 from isarlab.cli._convert import convert
+from isarlab.cli._dechirp import dechirp
 from isarlab.cli._demo import demo
 from isarlab.cli._focus import focus
 from isarlab.cli._image import image
@@ -28,7 +29,7 @@ from isarlab.core._errors import IsarlabError, IsarlabWarning
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _command in (demo, plan, check, sim, acquire, info, convert, focus, image, scatterers):
+for _command in (demo, plan, check, sim, acquire, dechirp, info, convert, focus, image, scatterers):
     app.command()(_command)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TextIO
 
 from isarlab.acquisition._campaign import Campaign, read_campaign
+from isarlab.acquisition._field_run import run_field_campaign
 from isarlab.acquisition._lab_run import run_lab_campaign
 from isarlab.acquisition._session import Session, sole_use
 from isarlab.cli._console import progress_bar, say
@@ -16,6 +17,7 @@ from isarlab.cli._watch import watching
 from isarlab.core._errors import InputError, IsarlabError
 from isarlab.formats._containers import RECORD_SUFFIXES, write_record
 from isarlab.formats._journal import Journal, journal_path
+from isarlab.formats._sigmf import SIGMF_SUFFIXES
 
 
 @dataclass(frozen=True)
@@ -26,21 +28,25 @@ class Options:
     watch: bool = False
     verbose: bool = False
     transcript: Path | None = None
+    raw: bool = False
 
 
 def measure(campaign_file: Path, outputs: Sequence[Path], options: Options) -> None:
     campaign, text = read_campaign(campaign_file)
     check_outputs(outputs, RECORD_SUFFIXES)
+    if options.raw and not (campaign.schedule and campaign.radar.driver == "soapysdr"):
+        raise InputError("--raw keeps the I/Q of a radio in a field campaign, and this is not one")
     run = outputs[0]
     with ExitStack() as stack:
         stack.enter_context(sole_use(run))
-        if _is_finished(outputs, options):
+        raw_files = [run.with_suffix(suffix) for suffix in SIGMF_SUFFIXES if options.raw]
+        if _is_finished([*outputs, *raw_files], options):
             say(f"{run} is complete already")
             return
-        session = Session(run, text, options.simulate, transcript=stack.enter_context(opened(options.transcript)))
+        session = Session(run, text, transcript=stack.enter_context(opened(options.transcript)), keep_raw=options.raw)
         if options.simulate:
             simulation = stack.enter_context(simulated(campaign, start_deg=_last_angle_deg(run)))
-            campaign, session = simulation.campaign, replace(session, prompt=simulation.prompt)
+            campaign, session = simulation.campaign, simulation.session(session)
         _run_to_files(campaign, session, outputs, options)
 
 
@@ -81,10 +87,11 @@ def _run_to_files(campaign: Campaign, session: Session, outputs: Sequence[Path],
     run, unfinished = session.run, journal_path(session.run)
     try:
         # A bar would be drawn over a manual table's questions.
-        quiet = options.verbose or campaign.turntable.driver == "manual"
+        quiet = options.verbose or (campaign.turntable is not None and campaign.turntable.driver == "manual")
         with watching(run) if options.watch else nullcontext(), progress_bar("Measuring") as bar:
             lines = lambda done, total: say(f"Stored sweep {done} of {total}")  # noqa: E731
-            run_lab_campaign(campaign, replace(session, progress=lines if quiet else bar))
+            runner = run_lab_campaign if campaign.turntable else run_field_campaign
+            runner(campaign, replace(session, progress=lines if quiet else bar))
         with closing(Journal(unfinished)) as journal:
             for output in outputs:
                 write_record(output, journal.record(streamed=output.suffix.lower() in (".h5", ".hdf5")))

@@ -24,6 +24,16 @@ Subaperture = Annotated[
     int | None, typer.Option(metavar="N", help="Pulses in a sub-aperture, for conventional to doppler-centroid.")
 ]
 Count = Annotated[int | None, typer.Option(metavar="N", help="How many scatterers. By default it is estimated.")]
+TrackFile = Annotated[
+    str | None, typer.Option("--track", metavar="FILE", help="A tracker's log; 'none' ignores a stored track.")
+]
+Site = Annotated[
+    tuple[float, float, float] | None,
+    typer.Option(metavar="LAT LON HEIGHT", help="The radar's place, for a track of latitudes and longitudes."),
+]
+Target = Annotated[str | None, typer.Option(metavar="ID", help="Which of the track's targets.")]
+TrackOffset = Annotated[float | None, typer.Option(metavar="S", help="Added to the track's times.")]
+Heading = Annotated[float | None, typer.Option(metavar="DEG", help="What the track's relative bearings are from.")]
 
 
 def output_option(kinds: str) -> Any:

@@ -31,9 +31,7 @@ def scatterers(
 
     capture = load(source)
     check_outputs(outputs, (".csv", ".json", ".png"), [source])
-    capture = pipeline._focused_for_imaging(
-        capture if channel is None else capture.select_channel(channel), align, autofocus
-    )
+    capture = pipeline._prepared(capture if channel is None else capture.select_channel(channel), align, autofocus)
     fit = pipeline.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths)
     say_facts(
         {
@@ -45,7 +43,14 @@ def scatterers(
         if output.suffix.lower() == ".png":
             from isarlab.reports._plots import image_figure, png
 
-            write_bytes(output, png(image_figure(pipeline.form_image(capture), source.name, 40, fit.points)))
+            write_bytes(
+                output,
+                png(
+                    image_figure(
+                        pipeline.form_image(capture, interval="all", rotation="none"), source.name, 40, fit.points
+                    )
+                ),
+            )
         else:
             write_scatterers(output, fit)
         say(f"Wrote {output}")

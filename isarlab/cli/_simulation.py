@@ -1,23 +1,28 @@
 """Joins simulators to drivers, by swapping a campaign's addresses."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from isarlab.acquisition._campaign import Campaign
+from isarlab.acquisition._campaign import Campaign, SdrSettings, SimulationSettings
+from isarlab.acquisition._session import Session
 from isarlab.core._errors import InputError, require_choice
 from isarlab.formats._atomic import write_bytes
 from isarlab.sim_hardware._bench import Bench
-from isarlab.sim_hardware._faults import MOVE_FAULTS, QUIRKS, SWEEP_FAULTS, Fault
+from isarlab.sim_hardware._clock import Clock, DrivenClock
+from isarlab.sim_hardware._faults import BURST_FAULTS, MOVE_FAULTS, QUIRKS, SWEEP_FAULTS, Fault
+from isarlab.sim_hardware._flight import Flight
 from isarlab.sim_hardware._operator import SimulatedOperator
+from isarlab.sim_hardware._radio import SimulatedRadio
 from isarlab.sim_hardware._registry import SIMULATORS
 from isarlab.sim_hardware._scene import Point, Scene
-from isarlab.sim_hardware._server import Server
+from isarlab.sim_hardware._server import HOST, Server
+from isarlab.sim_hardware._trackers import SimulatedTracker, TrackerErrors
 
 _BACKLASH_DEG = 0.02
 
@@ -28,7 +33,11 @@ class Simulation:
     """Addressed to the simulators."""
     bench: Bench
     instruments: dict[str, Any]
-    prompt: Callable[[str], str]
+    radio: SimulatedRadio
+
+    def session(self, session: Session) -> Session:
+        """With the operator and the radio simulated too, neither of which has an address."""
+        return replace(session, simulated=True, prompt=SimulatedOperator(self.bench), make_radio=lambda _: self.radio)
 
     def write_campaign(self, path: Path) -> None:
         write_bytes(
@@ -39,44 +48,66 @@ class Simulation:
 @contextmanager
 def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.0) -> Iterator[Simulation]:
     """Serves the instruments on free loopback ports; with `own_ports`, a loopback address in the campaign is kept."""
-    bench = _bench(campaign, start_deg)
+    simulation = campaign.simulation
+    if simulation is None:
+        raise InputError("the campaign has no 'simulation' section; add one that lists the scatterers")
+    bench = _bench(campaign, simulation, start_deg)
     with ExitStack() as servers:
-        addresses, instruments = {}, {}
-        for role in ("radar", "turntable"):
+        addresses: dict[str, str] = {}
+        instruments: dict[str, Any] = {}
+        for role in ("radar", "turntable", "tracker"):
             settings = getattr(campaign, role)
-            if settings.driver == "manual":
+            if settings is None or settings.driver in ("manual", "soapysdr"):
                 continue
-            if settings.driver not in SIMULATORS:
+            if role == "tracker":
+                errors = TrackerErrors(**simulation.track_errors.model_dump())
+                instruments[role], address = (
+                    SimulatedTracker(bench, settings.driver, settings.site, errors),
+                    f"socket://{HOST}:{{}}",
+                )
+            elif settings.driver in SIMULATORS:
+                make, address = SIMULATORS[settings.driver]
+                instruments[role] = make(bench)
+            else:
                 raise InputError(f"there is no simulator for the driver '{settings.driver}'")
-            make, address = SIMULATORS[settings.driver]
             own = re.search(r"(?:127\.0\.0\.1|localhost):+(\d+)", settings.address) if own_ports else None
-            instruments[role] = make(bench)
             try:
                 server = servers.enter_context(Server(instruments[role], int(own[1]) if own else 0))
             except (OSError, OverflowError) as error:
                 raise InputError(f"cannot serve the {role} at {settings.address} ({error}); try --free-ports") from None
             addresses[role] = address.format(server.port)
         servers.callback(bench.closing.set)
-        yield Simulation(campaign.at(**addresses), bench, instruments, SimulatedOperator(bench))
+        yield Simulation(campaign.at(**addresses), bench, instruments, SimulatedRadio(bench, simulation.ideal))
 
 
-def _bench(campaign: Campaign, start_deg: float) -> Bench:
-    settings = campaign.simulation
-    if settings is None:
-        raise InputError("the campaign has no 'simulation' section; add one that lists the scatterers")
+def _bench(campaign: Campaign, settings: SimulationSettings, start_deg: float) -> Bench:
     for fault in settings.faults:
-        require_choice("fault", fault.kind, SWEEP_FAULTS + MOVE_FAULTS)
+        require_choice("fault", fault.kind, SWEEP_FAULTS + MOVE_FAULTS + BURST_FAULTS)
     for quirk in settings.quirks:
         require_choice("quirk", quirk, QUIRKS)
+    if (campaign.schedule is None) != (settings.flight is None):
+        raise InputError("a field campaign's simulation needs a 'flight', and a lab campaign's has none")
     points = tuple(Point(**scatterer.model_dump()) for scatterer in settings.scatterers)
     return Bench(
-        Scene(points, campaign.geometry.range_m, campaign.geometry.elevation_deg),
-        # The runner times a continuous turn by the computer's clock.
-        1.0 if campaign.turntable.rotation == "continuous" else settings.speed,
-        settings.seed,
-        campaign.turntable.units_per_deg,
+        Scene(points, **campaign.geometry.model_dump()) if campaign.geometry else Scene(points, 0.0),
+        seed=settings.seed,
+        units_per_deg=campaign.turntable.units_per_deg if campaign.turntable else 1.0,
         backlash_deg=0.0 if settings.ideal else _BACKLASH_DEG,
         start_deg=start_deg,
         faults=tuple(Fault(**fault.model_dump()) for fault in settings.faults),
         quirks=settings.quirks,
+        flight=Flight(**settings.flight.model_dump()) if settings.flight else None,
+        clock=_clock(campaign, settings),
+    )
+
+
+def _clock(campaign: Campaign, settings: SimulationSettings) -> Clock:
+    """Whatever the runner times by the computer's own clock must run in real time."""
+    is_sdr = isinstance(campaign.radar, SdrSettings)
+    if campaign.turntable:
+        if campaign.turntable.rotation == "continuous":
+            return Clock(1.0)
+        return DrivenClock() if is_sdr and settings.speed is None else Clock(settings.speed)
+    return (
+        DrivenClock() if is_sdr and settings.speed is None and "no-hardware-time" not in settings.quirks else Clock(1.0)
     )

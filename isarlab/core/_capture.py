@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex, numeric
 from isarlab.core._errors import InputError, require_choice
 from isarlab.core._provenance import Provenance
+from isarlab.core._track import Track
 
 ARRAY_NAMES = (
     "samples",
@@ -47,6 +48,7 @@ class Capture:
         valid: (pulse), false for a missing or rejected pulse, whose samples are never used.
         range_correction_m: (pulse), the shift that focusing took out of the envelope.
         phase_correction_deg: (pulse), the phase that focusing added at the middle of the band.
+        track: where a tracker saw the target.
         channels: a name for each channel.
         epoch_utc: ISO 8601 time at which `time_s` is zero.
         provenance: campaign file, instruments and the steps applied.
@@ -64,6 +66,7 @@ class Capture:
     valid: Mask
     range_correction_m: Real | None
     phase_correction_deg: Real | None
+    track: Track | None
     channels: tuple[str, ...]
     epoch_utc: str | None
     provenance: Provenance
@@ -83,6 +86,7 @@ class Capture:
         valid: ArrayLike | None = None,
         range_correction_m: ArrayLike | None = None,
         phase_correction_deg: ArrayLike | None = None,
+        track: Track | None = None,
         channels: Sequence[str] | None = None,
         epoch_utc: str | None = None,
         provenance: Provenance | None = None,
@@ -102,6 +106,7 @@ class Capture:
             valid=_validity(valid, pulses),
             range_correction_m=_shaped("range_correction_m", range_correction_m, (pulses,)),
             phase_correction_deg=_shaped("phase_correction_deg", phase_correction_deg, (pulses,)),
+            track=track,
             channels=channel_names(channels, channel_count),
             epoch_utc=epoch_utc,
             provenance=provenance or Provenance(),
@@ -150,6 +155,13 @@ def valid_samples(capture: Capture) -> Complex:
     if capture.valid.all():
         return capture.samples
     return np.where(capture.valid[:, None], capture.samples, 0)
+
+
+def with_pulses(capture: Capture, pulses: slice) -> Capture:
+    names = [name for name in ARRAY_NAMES[2:] if np.ndim(getattr(capture, name))]
+    return replace(
+        capture, samples=capture.samples[:, pulses], **{name: getattr(capture, name)[pulses] for name in names}
+    )
 
 
 def channel_names(channels: Sequence[str] | None, count: int) -> tuple[str, ...]:

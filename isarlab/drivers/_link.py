@@ -15,6 +15,7 @@ _LONGEST_LINE = 1 << 26
 class Link(ABC):
     is_stream = True
     """False on a bus that carries whole messages, such as GPIB."""
+    failed = False
 
     def __init__(self, connection: Connection) -> None:
         self.address, self.timeout_s = connection.address, connection.timeout_s
@@ -36,6 +37,7 @@ class Link(ABC):
         while True:
             line = self.poll_line(self.timeout_s + extra_s, end)
             if line is None:
+                self.failed = True
                 raise LinkError(
                     f"{self.address} did not answer {about} within {self.timeout_s + extra_s:.3g} s; "
                     "check that it is this kind of instrument and that no other program holds it"
@@ -46,6 +48,7 @@ class Link(ABC):
     def read_exactly(self, count: int, extra_s: float = 0.0) -> bytes:
         data = self._read_exactly(count, self.timeout_s + extra_s)
         if data is None:
+            self.failed = True
             raise LinkError(f"{self.address} did not send the {count} bytes that were due; check the connection")
         self._record("<", data)
         return data
@@ -57,6 +60,7 @@ class Link(ABC):
         raise LinkError(f"{self.address} answered {about} with {reply!r:.60}, not a number")
 
     def _unreachable(self, cause: BaseException) -> LinkError:
+        self.failed = True
         reason = getattr(cause, "strerror", None) or cause
         return LinkError(f"no connection to {self.address} ({reason}); check the address, the cable and the power")
 

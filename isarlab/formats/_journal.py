@@ -16,6 +16,7 @@ import numpy as np
 from isarlab.core._arrays import Complex
 from isarlab.core._errors import InputError, IsarlabError
 from isarlab.core._resources import require_memory
+from isarlab.core._track import TRACK_ARRAYS
 from isarlab.formats._atomic import replacing
 from isarlab.formats._containers import Record, Streamed
 
@@ -116,6 +117,10 @@ class Journal:
                 for name, value in ({"valid": True} | json.loads(arrays)).items():
                     if name in record:
                         record[name][pulse] = value
+            if fixes := self.notes("fix"):
+                record |= {
+                    f"track_{name}": column for name, column in zip(TRACK_ARRAYS, np.transpose(fixes), strict=True)
+                }
             steps = json.loads(record.pop("steps"))
             steps[-1]["settings"] |= (
                 {"recoveries": len(notes), "last_fault": notes[-1]} if (notes := self.notes("fault")) else {}

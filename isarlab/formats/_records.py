@@ -13,6 +13,7 @@ from isarlab.core._capture import ARRAY_NAMES, Capture
 from isarlab.core._errors import InputError, warn
 from isarlab.core._image import COLUMN_AXES, Image
 from isarlab.core._provenance import Provenance, Step
+from isarlab.core._track import TRACK_ARRAYS, Track
 from isarlab.formats._containers import Record
 
 FORMAT_VERSION = 1
@@ -25,6 +26,7 @@ _TABLES = ("samples", "antenna_m", "receiver_m")
 def to_record(value: Capture | Image) -> Record:
     if isinstance(value, Capture):
         kind, arrays = "capture", {name: getattr(value, name) for name in (*ARRAY_NAMES, "epoch_utc")}
+        arrays |= {f"track_{name}": getattr(value.track, name) for name in TRACK_ARRAYS if value.track}
     else:
         kind, arrays = (
             "image",
@@ -55,7 +57,15 @@ def from_record(record: Record) -> Capture | Image:
     _warn_of_misspelt_names(record)
     require_complex("samples", record["samples"])
     arrays = {name: as_capture_array(name, record[name]) for name in ARRAY_NAMES if name in record}
-    return Capture(**arrays, epoch_utc=_text(record, "epoch_utc") or None, **_labels(record))
+    fixes = {name: vector(name, record[f"track_{name}"]) for name in TRACK_ARRAYS if f"track_{name}" in record}
+    if fixes:
+        _require(record, *(f"track_{name}" for name in TRACK_ARRAYS[:3]))
+    return Capture(
+        **arrays,
+        track=Track(**fixes) if fixes else None,
+        epoch_utc=_text(record, "epoch_utc") or None,
+        **_labels(record),
+    )
 
 
 def as_capture_array(name: str, value: Any) -> Any:
@@ -95,7 +105,7 @@ def _require(record: Record, *names: str) -> None:
 
 def _warn_of_misspelt_names(record: Record) -> None:
     absent = [name for name in ARRAY_NAMES if name not in record]
-    for name in record.keys() - ARRAY_NAMES:
+    for name in record.keys() - {*ARRAY_NAMES, *(f"track_{name}" for name in TRACK_ARRAYS)}:
         if near := difflib.get_close_matches(name.lower(), absent, n=1, cutoff=0.75):
             warn(f"'{name}' is not a name that isarlab reads, so it is ignored; did you mean '{near[0]}'?")
 

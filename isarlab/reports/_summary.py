@@ -13,6 +13,9 @@ from isarlab.core._image import Image, column_axis
 from isarlab.core._provenance import Step
 from isarlab.core._resolution import Resolution, resolution_of
 
+_UNITS = {"_m_s": "m/s", "_deg_s": "deg/s", "_percent": "%", "_dbsm": "dBsm", "_dbm": "dBm", "_db": "dB", "_hz": "Hz"}
+_UNITS |= {"_deg": "deg", "_m": "m", "_s": "s", "": ""}
+
 
 def summary(value: Capture | Image) -> dict[str, Any]:
     """What `info --json` prints. Ranges are [lowest, highest]."""
@@ -42,6 +45,8 @@ def capture_facts(capture: Capture) -> dict[str, str]:
     ):
         if known[name] is not None:
             facts[label] = _span(np.array(known[name]), unit)
+    if capture.track is not None:
+        facts["Track"] = f"{capture.track.time_s.size} fixes, {_span(capture.track.time_s, 's', 4)}"
     if capture.epoch_utc:
         facts["Started"] = capture.epoch_utc
     return facts | {role.capitalize(): str(name) for role, name in capture.provenance.instruments.items()}
@@ -88,8 +93,14 @@ def step_facts(step: Step) -> dict[str, str]:
             return "[" + ", ".join(map(worded, value)) + "]"
         return f"{value:.6g}" if isinstance(value, float) else str(value)
 
-    settings = step.settings.items()
-    return {name.replace("_", " ").capitalize(): worded(value) for name, value in settings if value is not None}
+    facts = {}
+    for name, value in step.settings.items():
+        ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
+        if value is not None:
+            facts[name.removesuffix(ending).replace("_", " ").capitalize()] = (
+                f"{worded(value)} {_UNITS[ending]}".strip()
+            )
+    return facts
 
 
 def _capture_summary(capture: Capture) -> dict[str, Any]:
@@ -126,7 +137,7 @@ def _geometry_name(capture: Capture) -> str:
     if capture.antenna_m is not None:
         return "antenna positions" if capture.receiver_m is None else "bistatic positions"
     if capture.angle_deg is None:
-        return "unknown rotation"
+        return "unknown rotation" if capture.track is None else "tracked"
     return "turntable, far field" if capture.range_m is None else "turntable, near field"
 
 

@@ -2,11 +2,14 @@
 
 import threading
 
+import numpy as np
+
 from isarlab.core._arrays import Complex, Real
 from isarlab.sim_hardware._clock import Clock
 from isarlab.sim_hardware._faults import MOVE_FAULTS, Fault, Faults
+from isarlab.sim_hardware._flight import Flight
 from isarlab.sim_hardware._motion import Motion
-from isarlab.sim_hardware._scene import Scene
+from isarlab.sim_hardware._scene import Point, Scene, echo_size, transmission
 
 TABLE_ACCELERATION_DEG_S2 = 20.0
 
@@ -24,9 +27,12 @@ class Bench:
         start_deg: float = 0.0,
         faults: tuple[Fault, ...] = (),
         quirks: tuple[str, ...] = (),
+        flight: Flight | None = None,
+        clock: Clock | None = None,
     ) -> None:
         self.scene, self.seed, self.units_per_deg, self.quirks = scene, seed, units_per_deg, quirks
-        self.clock, self.faults = Clock(speed), Faults(faults)
+        self.clock, self.faults = clock or Clock(speed), Faults(faults)
+        self.flight = flight
         gear = abs(units_per_deg)
         self.motor = Motion(TABLE_ACCELERATION_DEG_S2 * gear, backlash_deg * gear, start_deg * units_per_deg)
         self.closing = threading.Event()
@@ -35,7 +41,18 @@ class Bench:
         return self.motor.load(time_s) / self.units_per_deg
 
     def transmission(self, frequency_hz: Real, time_s: Real) -> Complex:
-        return self.scene.transmission(frequency_hz, self.table_deg(time_s))
+        return transmission(frequency_hz, self._paths(time_s))
+
+    def echoes(self, time_s: Real) -> tuple[Real, Complex]:
+        """(point, time) twice: the distances, and the echoes' sizes."""
+        paths = self._paths(time_s)
+        return np.array([distance_m for _, distance_m in paths]), np.array([echo_size(*path) for path in paths])
+
+    def _paths(self, time_s: Real) -> list[tuple[Point, Real]]:
+        if self.flight is not None:
+            return [(point, self.flight.distance_m(time_s, point)) for point in self.scene.points]
+        table_deg = self.table_deg(time_s)
+        return [(point, self.scene.distance_m(table_deg, point)) for point in self.scene.points]
 
     def start_move(self, target: float, speed: float) -> str | None:
         """A move that a fault strikes gets half way; the fault's kind is returned, for the controller to act on."""

@@ -13,11 +13,15 @@ class Clock:
     def __init__(self, speed: float | None = None) -> None:
         self._speed = speed
         self._origin = time.perf_counter()
+        self.epoch_s = time.time()
         self._leapt_s = 0.0
         self._lock = threading.Lock()
 
     def now(self) -> float:
         return (time.perf_counter() - self._origin) * (self._speed or 1.0) + self._leapt_s
+
+    def step(self, duration_s: float) -> None:
+        """For a clock that a radio drives; this one runs by itself."""
 
     def leap(self, duration_s: float) -> None:
         """Only a clock with no speed does."""
@@ -33,3 +37,20 @@ class Clock:
             while (left_s := moment_s - self.now()) > 0 and not interrupt.wait(left_s / self._speed):
                 pass
         return not interrupt.is_set()
+
+
+class DrivenClock(Clock):
+    """Keeps real time until a radio first steps it, and then moves only by steps, so a slow computer is never late."""
+
+    def __init__(self) -> None:
+        super().__init__(None)
+        self._driven_s: float | None = None
+
+    def now(self) -> float:
+        return super().now() if self._driven_s is None else self._driven_s
+
+    def step(self, duration_s: float) -> None:
+        self._driven_s = self.now() + max(0.0, duration_s)
+
+    def leap(self, duration_s: float) -> None:
+        self.step(duration_s)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 SWEEP_FAULTS = ("late-reply", "dropped-connection", "short-block", "glitched-sweep")
 MOVE_FAULTS = ("stall", "controller-reset")
+BURST_FAULTS = ("overflow", "underflow", "late-burst", "clipping")
 QUIRKS = (
     "no-block-terminator",
     "old-firmware",
@@ -13,12 +14,21 @@ QUIRKS = (
     "reset-on-connect",
     "grblhal",
     "fluidnc",
+    "half-duplex",
+    "receive-only",
+    "no-hardware-time",
+    "tuning-error",
+    "false-first-status",
+    "phase-jump",
+    "holds-last-sample",
+    "other-targets",
+    "relative-bearings",
 )
 
 
 @dataclass(frozen=True)
 class Fault:
-    """Strikes the sweep or the move numbered `at`, counting from 1, and each `every` after it."""
+    """Strikes the sweep, move or burst numbered `at`, counting from 1, and each `every` after it."""
 
     kind: str
     at: int = 1
@@ -29,7 +39,7 @@ class Fault:
 class Faults:
     def __init__(self, faults: tuple[Fault, ...] = ()) -> None:
         self._faults = faults
-        self._counts: dict[tuple[str, ...], int] = {SWEEP_FAULTS: 0, MOVE_FAULTS: 0}
+        self._counts: dict[tuple[str, ...], int] = {SWEEP_FAULTS: 0, MOVE_FAULTS: 0, BURST_FAULTS: 0}
         self._lock = threading.Lock()
         self.struck: list[str] = []
 

@@ -1,5 +1,6 @@
 """The physics of the bench: points on a table, seen by a horn. Shares no formula with the imager."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.constants import speed_of_light
 from isarlab.core._arrays import Complex, Real
 
 # A horn's gain rises about in proportion to frequency: this is 20 dBi at 10 GHz.
-_ANTENNA_GAIN_PER_HZ = 100 / 10e9
+_GAIN_TIMES_WAVELENGTH_M = 100 * speed_of_light / 10e9
 _NOISE_DENSITY_DBM_HZ = -124.0
 
 
@@ -29,22 +30,32 @@ class Scene:
     range_m: float
     elevation_deg: float = 0.0
 
-    def transmission(self, frequency_hz: Real, table_deg: Real) -> Complex:
-        """Received over transmitted wave at each frequency step, with the table at that step's own angle."""
-        wavelength_m = speed_of_light / frequency_hz
-        gain = _ANTENNA_GAIN_PER_HZ * frequency_hz
+    def distance_m(self, table_deg: Real, point: Point) -> Real:
         elevation = np.radians(self.elevation_deg)
         antenna_y_m, antenna_z_m = -self.range_m * np.cos(elevation), self.range_m * np.sin(elevation)
-        turn = np.exp(1j * np.radians(table_deg))
-        total = np.zeros(frequency_hz.shape, complex)
-        for point in self.points:
-            in_room = complex(point.x_m, point.y_m) * turn
-            distance_m = np.sqrt(in_room.real**2 + (in_room.imag - antenna_y_m) ** 2 + (point.z_m - antenna_z_m) ** 2)
-            delay_s = 2 * distance_m / speed_of_light
-            # The root of the radar equation.
-            size = gain * wavelength_m * 10 ** (point.rcs_dbsm / 20) / ((4 * np.pi) ** 1.5 * distance_m**2)
-            total += size * np.exp(1j * (np.radians(point.phase_deg) - 2 * np.pi * frequency_hz * delay_s))
-        return total
+        in_room = complex(point.x_m, point.y_m) * np.exp(1j * np.radians(table_deg))
+        return np.sqrt(in_room.real**2 + (in_room.imag - antenna_y_m) ** 2 + (point.z_m - antenna_z_m) ** 2)
+
+    def transmission(self, frequency_hz: Real, table_deg: Real) -> Complex:
+        """Received over transmitted wave at each frequency step, with the table at that step's own angle."""
+        return transmission(frequency_hz, ((point, self.distance_m(table_deg, point)) for point in self.points))
+
+
+def echo_size(point: Point, distance_m: Real) -> Complex:
+    """The root of the radar equation, with the point's own phase."""
+    return (
+        _GAIN_TIMES_WAVELENGTH_M
+        * 10 ** (point.rcs_dbsm / 20)
+        * np.exp(1j * np.radians(point.phase_deg))
+        / ((4 * np.pi) ** 1.5 * distance_m**2)
+    )
+
+
+def transmission(frequency_hz: Real, paths: Iterable[tuple[Point, Real]]) -> Complex:
+    total = np.zeros(frequency_hz.shape, complex)
+    for point, distance_m in paths:
+        total += echo_size(point, distance_m) * np.exp(-2j * np.pi * frequency_hz * (2 * distance_m / speed_of_light))
+    return total
 
 
 def receiver_noise(random: np.random.Generator, count: int, if_bandwidth_hz: float, power_dbm: float) -> Complex:

@@ -168,6 +168,15 @@ def test_an_unfinished_run_is_readable_guarded_and_resumable(cli, campaign_file,
     assert sorted(path.name for path in Path().iterdir()) == ["campaign.yaml", "part.h5", "run.h5"]
 
 
+def test_a_late_reply_cannot_switch_the_source_off_under_the_next_connection(cli, campaign_file):
+    simulation = {"scatterers": LOUD, "speed": 1, "faults": [{"kind": "late-reply", "at": 2, "delay_s": 1.5}]}
+    path = campaign_file(
+        radar={"timeout_s": 0.2}, turntable=SHORT | {"start_deg": 0, "stop_deg": 5}, simulation=simulation
+    )
+    cli("acquire", path, "-o", "run.h5", "--simulate").assert_ok()
+    assert assert_true_to_the_scene().provenance.steps[0].settings["recoveries"] == 1
+
+
 def test_retries_are_bounded(cli, campaign_file):
     path = campaign_file(
         retries=2, radar={"timeout_s": 0.2}, simulation={"faults": [{"kind": "short-block", "at": 3, "every": 1}]}

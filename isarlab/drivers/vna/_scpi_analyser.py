@@ -43,6 +43,7 @@ class ScpiAnalyser(ABC):
     conversation = Scpi
 
     def __init__(self, connection: Connection) -> None:
+        self._connection = connection
         self._scpi = self.conversation(VisaLink(connection))
         self._selections: list[str] = []
         self._number_type = "<f8"
@@ -78,11 +79,17 @@ class ScpiAnalyser(ABC):
         self._scpi.query(self.trigger, "*OPC?", extra_s=5 * self._setup.sweep_s)
         traces = np.stack([self._trace(selection) for selection in self._selections])
         self._scpi.raise_errors("a sweep")
+        if self.source_on and not self._scpi.number("OUTP?"):
+            raise InstrumentError("the analyser's source was switched off during the run")
         return traces
 
     def close(self) -> None:
-        if self._selections:
-            with suppress(InstrumentError):
+        with suppress(InstrumentError):
+            if self._selections and self._scpi.link.failed:
+                # On the old link this could be run late, and switch the source off under the next connection.
+                self._scpi.link.close()
+                self._scpi = self.conversation(VisaLink(self._connection))
+            if self._selections:
                 self._scpi.query(*self.source_off, "*IDN?")
         self._scpi.link.close()
 

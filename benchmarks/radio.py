@@ -1,0 +1,65 @@
+"""De-chirping and storage against real time, at 20 MS/s with the receiver listening throughout.
+
+A field run is fed by a stand-in for the driver that hands over one prepared record at once, so that everything after
+the radio is timed and the radio is not.
+"""
+
+import tempfile
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import psutil
+from timing import in_fresh_process, print_computer, print_table, seconds
+
+from isarlab.acquisition._campaign import Campaign
+from isarlab.acquisition._compression import Compressor
+from isarlab.acquisition._field_run import run_field_campaign
+from isarlab.acquisition._session import Session
+
+RATE_HZ = 20e6
+
+
+def measure(compression: str, keep_raw: bool) -> list[str]:
+    radar = {"driver": "soapysdr", "address": "-", "start_hz": 5.8e9, "stop_hz": 5.815e9, "sample_rate_hz": RATE_HZ}
+    radar |= {"waveform": "fmcw", "pulse_s": 1e-3, "swath_m": 2000, "compression": compression}
+    schedule = {"prf_hz": 900, "duration_s": 20}
+    campaign = Campaign.read({"radar": radar, "geometry": {"range_m": 1500}, "schedule": schedule}, "benchmark")
+    waveform = campaign.radar.waveform_plan()
+    sizes = Compressor(waveform, compression, "direct-path")
+    time_s = (np.arange(sizes.record_length(1500)) - sizes.lead - waveform.middle) / RATE_HZ
+    record = (0.5 * waveform.chirp(time_s) + 0.01 * waveform.chirp(time_s - 1e-5))[None].astype(np.complex64)
+
+    class Instant:
+        identity, has_time, tx_gain_db, rx_gain_db = "stand-in", True, 0, 0
+        __init__ = configure = close = lambda *_: None
+
+        def now_s(self):
+            return 0.0
+
+        def tune(self, frequency_hz):
+            return frequency_hz
+
+        def exchange(self, *_):
+            return record.copy()
+
+    memory = []
+    with tempfile.TemporaryDirectory() as folder, patch("isarlab.acquisition._sdr_radar.SoapyRadio", Instant):
+        watch = lambda *_: memory.append(psutil.Process().memory_info().rss / 1e6)  # noqa: E731
+        taken_s = seconds(
+            lambda: run_field_campaign(campaign, Session(Path(folder, "run.h5"), progress=watch, keep_raw=keep_raw))
+        )
+    name = compression + ", raw I/Q kept" * keep_raw
+    return [
+        name,
+        f"{campaign.schedule.pulses * record.size / RATE_HZ / taken_s:.2f}x",
+        f"{memory[len(memory) // 10]:.0f} MB, {memory[-1]:.0f} MB",
+    ]
+
+
+if __name__ == "__main__":
+    print_computer()
+    cases = ("dechirp", False), ("matched", False), ("dechirp", True)
+    print_table(
+        ["Case", "Over real time", "Memory after 2 s and 20 s"], [in_fresh_process(measure, *case) for case in cases]
+    )

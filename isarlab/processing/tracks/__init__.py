@@ -1,0 +1,1 @@
+"""From a tracker's fixes to antenna positions in the target frame."""

@@ -1,0 +1,31 @@
+"""A sequence of images as a GIF."""
+
+import io
+from collections.abc import Sequence
+
+import PIL.Image
+
+from isarlab.core._image import Image, column_axis
+from isarlab.reports._plots import image_figure
+
+_FRAME_MS = 300
+
+
+def animation(images: Sequence[Image], titles: Sequence[str], dynamic_range_db: float) -> bytes:
+    """All frames have the same axes and size."""
+    across, along = [column_axis(image)[1] for image in images], [image.y_m for image in images]
+    limits = [(min(axis[0] for axis in axes), max(axis[-1] for axis in axes)) for axes in (across, along)]
+    frames = []
+    for image, title in zip(images, titles, strict=True):
+        figure = image_figure(image, title, dynamic_range_db)
+        figure.set_size_inches(8 * min(len(image.channels), 2), 7 * -(-len(image.channels) // 2))
+        figure.set_layout_engine(None)
+        figure.subplots_adjust(left=0.13, right=0.84, bottom=0.14, top=0.93, wspace=0.4, hspace=0.35)
+        for axes in figure.axes:
+            axes.set(xlim=limits[0], ylim=limits[1], facecolor="black")
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png", dpi=80)
+        frames.append(PIL.Image.open(buffer).convert("RGB"))
+    buffer = io.BytesIO()
+    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=_FRAME_MS, loop=0)
+    return buffer.getvalue()
