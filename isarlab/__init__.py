@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from isarlab._version import __version__
 
 if _TYPE_CHECKING:
+    from isarlab.calibration._measure import measure_calibration
+    from isarlab.calibration._standards import Standard
     from isarlab.core._capture import Capture
     from isarlab.core._errors import InputError, IsarlabError, IsarlabWarning
     from isarlab.core._grid import Grid
     from isarlab.core._image import Image
     from isarlab.core._track import Track
-    from isarlab.formats._files import load, load_image, save
+    from isarlab.formats._files import load, load_calibration, load_image, save
     from isarlab.formats._track_logs import load_track
-    from isarlab.pipeline import find_scatterers, focus, form_image
+    from isarlab.pipeline import calibrate, find_scatterers, focus, form_image, rcs
     from isarlab.processing.imaging._profiles import range_profiles
     from isarlab.processing.imaging._projector import Projector
 
@@ -28,15 +30,20 @@ __all__ = [
     "IsarlabError",
     "IsarlabWarning",
     "Projector",
+    "Standard",
     "Track",
     "__version__",
+    "calibrate",
     "find_scatterers",
     "focus",
     "form_image",
     "load",
+    "load_calibration",
     "load_image",
     "load_track",
+    "measure_calibration",
     "range_profiles",
+    "rcs",
     "save",
 ]
 
@@ -49,14 +56,19 @@ _HOMES = {
     "IsarlabError": "core._errors",
     "IsarlabWarning": "core._errors",
     "Projector": "processing.imaging._projector",
+    "Standard": "calibration._standards",
     "Track": "core._track",
+    "calibrate": "pipeline",
     "find_scatterers": "pipeline",
     "focus": "pipeline",
     "form_image": "pipeline",
     "load": "formats._files",
+    "load_calibration": "formats._files",
     "load_image": "formats._files",
     "load_track": "formats._track_logs",
+    "measure_calibration": "calibration._measure",
     "range_profiles": "processing.imaging._profiles",
+    "rcs": "pipeline",
     "save": "formats._files",
 }
 

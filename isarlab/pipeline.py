@@ -5,23 +5,89 @@ from typing import Any
 import numpy as np
 
 from isarlab.core._arrays import Complex, Progress, Real
+from isarlab.core._calibration import Calibration
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError, require_choice
 from isarlab.core._geometry import geometry_of, has_geometry
 from isarlab.core._grid import Grid
 from isarlab.core._image import Image, cross_range_axis
+from isarlab.core._rcs import RcsPattern
+from isarlab.core._resources import single_threaded_blas
 from isarlab.core._scatterers import ScattererFit
 from isarlab.processing._windows import DEFAULT_WINDOW, WINDOWS
 from isarlab.processing.imaging import _gridding
 from isarlab.processing.imaging._backprojection import backproject
 from isarlab.processing.imaging._range_doppler import range_doppler, scaled_range_doppler
+from isarlab.processing.imaging._spreading import mean_spreading
 from isarlab.processing.imaging._survey import Extent
 
-__all__ = ["find_scatterers", "focus", "form_image"]
+__all__ = ["calibrate", "find_scatterers", "focus", "form_image", "rcs"]
 
 _METHODS = ("auto", "backprojection", "range-doppler", "sparse", "music")
 _LONG_CAPTURE = 2048
 _MOST_SQUARE_APERTURES = 3
+
+
+def calibrate(
+    capture: Capture,
+    calibration: Calibration,
+    *,
+    gate_m: tuple[float, float] | str = "auto",
+    drift: float | str = "auto",
+    remove_clutter: bool = False,
+    find_centre: bool = False,
+) -> Capture:
+    """Subtract the background with its drift, gate in range, and divide by the reference, in that order.
+
+    With a reference standard the result's squared amplitudes are square metres, referred to the centre. Without one
+    it is marked relative. What was found is in the last steps of its provenance.
+
+    Args:
+        capture: raw sweeps.
+        calibration: from `measure_calibration` or `load_calibration`.
+        gate_m: the ranges to keep, about the centre, or from the antenna if no range is known; 'auto' for half the
+            stand-off each way, where the centre has been located; or 'none'.
+        drift: the raw range of the fixed echo to fit drift on; 'auto' for the strongest that suits; or 'none'.
+        remove_clutter: then subtract the mean over the pulses. That also removes a point on the axis.
+        find_centre: then correct the rotation centre's range from the data.
+    """
+    from isarlab.calibration._apply import apply_calibration
+
+    for what, choice in (("gate", gate_m), ("drift", drift)):
+        if isinstance(choice, str):
+            require_choice(what, choice, ("auto", "none"))
+    with single_threaded_blas():
+        result = apply_calibration(capture, calibration, gate_m, drift, remove_clutter)
+    if not find_centre:
+        return result
+    from isarlab.processing._centre import recentred
+
+    return recentred(result)
+
+
+def rcs(
+    capture: Capture,
+    *,
+    far_field: bool = True,
+    keep_m: Extent | None = None,
+    remove_m: Extent | None = None,
+    progress: Progress | None = None,
+) -> RcsPattern:
+    """The RCS of a calibrated capture against angle and frequency, over its trusted band.
+
+    The result has `values` (channel, angle, frequency), whose squared size is in square metres, `angle_deg`,
+    `frequency_hz`, `trusted`, `noise_floor_db`, and `sector_db()` for the mean and the median.
+
+    Args:
+        capture: from `calibrate`.
+        far_field: turn a near-field measurement into the far field, where there are enough angles to image it.
+        keep_m: (x0, x1, y0, y1), the only region of the target to count.
+        remove_m: likewise, a region to leave out, such as the mount.
+        progress: as in `form_image`.
+    """
+    from isarlab.processing._rcs import rcs_pattern
+
+    return rcs_pattern(capture, far_field, keep_m, remove_m, progress)
 
 
 def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", subaperture: int | None = None) -> Capture:
@@ -185,13 +251,15 @@ def form_image(
 
     axes: dict[str, Any] = {cross_range_axis(capture): grid.x_m}
     if has_geometry(capture):
+        if capture.scale == "sqrt(m2)" and method != "music":
+            values = values / mean_spreading(capture, grid, chosen.get("window", "none"))
         aspect_deg = np.degrees(geometry_of(capture).aspect_rad())
         axes["aspect_deg"] = [aspect_deg.min(), aspect_deg.max()]
     return Image(
         values,
         y_m=grid.y_m,
         **axes,
-        scale="pseudo-spectrum" if method == "music" else "uncalibrated",
+        scale="pseudo-spectrum" if method == "music" else capture.scale,
         channels=capture.channels,
         provenance=capture.provenance.after("image", **chosen),
     )

@@ -221,6 +221,24 @@ class TrackErrorSettings(Settings):
     wild_share: Quantity = Field(0.01, ge=0, le=1)
 
 
+class RoomSettings(Settings):
+    """A key left out keeps the simulator's own figure."""
+
+    cable_delay_s: Quantity | None = None
+    ripple_db: Quantity | None = None
+    leakage_db: Quantity | None = None
+    wall_dbsm: Quantity | None = None
+    mount_dbsm: Quantity | None = None
+    drift_db: Quantity | None = None
+    drift_s: Quantity | None = None
+
+
+class CalibrationSettings(Settings):
+    sphere_diameter_m: Positive
+    averages: int = Field(16, ge=1)
+    background: Literal["single", "each-angle"] = "single"
+
+
 class SimulationSettings(Settings):
     ideal: bool = False
     speed: Positive | None = None
@@ -228,6 +246,8 @@ class SimulationSettings(Settings):
     scatterers: tuple[ScattererSettings, ...] = ()
     faults: tuple[FaultSettings, ...] = ()
     quirks: tuple[str, ...] = ()
+    sphere_diameter_m: Positive | None = None
+    room: RoomSettings = RoomSettings()
     flight: FlightSettings | None = None
     track_errors: TrackErrorSettings = TrackErrorSettings.model_validate({})
 
@@ -240,6 +260,7 @@ class Campaign(Settings):
     geometry: GeometrySettings | None = None
     tracker: TrackerSettings | None = None
     schedule: ScheduleSettings | None = None
+    calibration: CalibrationSettings | None = None
     retries: int = Field(5, ge=0, le=100)
     simulation: SimulationSettings | None = None
 
@@ -259,6 +280,8 @@ class Campaign(Settings):
             raise ValueError("a campaign needs a turntable, or else a schedule, with a tracker if there is one")
         if self.geometry is None and (self.turntable or (is_sdr and self.tracker is None)):
             raise ValueError("geometry is missing; add it, with range_m")
+        if self.calibration and (is_sdr or self.turntable is None):
+            raise ValueError("a guided calibration needs an analyser and a turntable")
         moving = self.turntable is None or self.turntable.rotation == "continuous"
         if isinstance(radar, RadarSettings) and moving and radar.averages > 1:
             raise ValueError("averages would blur a target that keeps moving; lower if_bandwidth_hz instead")

@@ -47,6 +47,10 @@ def run_lab_campaign(campaign: Campaign, session: Session) -> None:
         writer = stack.enter_context(ThreadPoolExecutor(1))
         run = _Run(campaign, session, station, journal, writer, resumed)
         with_retries(run.measure, run.done.sum, campaign.retries, lambda text: journal.add_notes("fault", text))
+        # The next run opens the port anew, and some controllers then count from wherever they stand.
+        if session.return_to_zero and campaign.table.allows(0):
+            station.positioner.start(0, campaign.table.speed_deg_s)
+            station.positioner.table.wait(0)
 
 
 class _Run:

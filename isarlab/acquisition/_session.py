@@ -40,6 +40,7 @@ class Session:
     prompt: Callable[[str], str] = input
     transcript: TextIO | None = None
     keep_raw: bool = False
+    return_to_zero: bool = False
     make_radio: Callable[[str], Any] = open_device
 
     def connection(self, role: str, settings: InstrumentSettings, **more: Any) -> Connection:

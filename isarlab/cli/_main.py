@@ -13,6 +13,7 @@ import typer
 
 from isarlab._version import __version__
 from isarlab.cli._acquire import acquire
+from isarlab.cli._calibrate import calibrate
 from isarlab.cli._check import check
 from isarlab.cli._console import complain
 from isarlab.cli._convert import convert
@@ -22,6 +23,7 @@ from isarlab.cli._focus import focus
 from isarlab.cli._image import image
 from isarlab.cli._info import info
 from isarlab.cli._plan import plan
+from isarlab.cli._rcs import rcs
 from isarlab.cli._scatterers import scatterers
 from isarlab.cli._sim import sim
 from isarlab.core._errors import IsarlabError, IsarlabWarning
@@ -29,7 +31,7 @@ from isarlab.core._errors import IsarlabError, IsarlabWarning
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _command in (demo, plan, check, sim, acquire, dechirp, info, convert, focus, image, scatterers):
+for _command in (demo, plan, check, sim, acquire, dechirp, info, convert, calibrate, focus, image, scatterers, rcs):
     app.command()(_command)
 
 

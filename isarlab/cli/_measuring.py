@@ -10,6 +10,7 @@ from isarlab.acquisition._campaign import Campaign, read_campaign
 from isarlab.acquisition._field_run import run_field_campaign
 from isarlab.acquisition._lab_run import run_lab_campaign
 from isarlab.acquisition._session import Session, sole_use
+from isarlab.acquisition._stages import beside, stages_of
 from isarlab.cli._console import progress_bar, say
 from isarlab.cli._outputs import check_outputs
 from isarlab.cli._simulation import simulated
@@ -39,15 +40,46 @@ def measure(campaign_file: Path, outputs: Sequence[Path], options: Options) -> N
     run = outputs[0]
     with ExitStack() as stack:
         stack.enter_context(sole_use(run))
-        raw_files = [run.with_suffix(suffix) for suffix in SIGMF_SUFFIXES if options.raw]
-        if _is_finished([*outputs, *raw_files], options):
+        stages = stages_of(campaign, outputs)
+        for stage in stages:
+            stage.finished = _is_finished(
+                [*stage.outputs, *(run.with_suffix(suffix) for suffix in SIGMF_SUFFIXES if options.raw)], options
+            )
+        if all(stage.finished for stage in stages) and not campaign.calibration:
             say(f"{run} is complete already")
             return
         session = Session(run, text, transcript=stack.enter_context(opened(options.transcript)), keep_raw=options.raw)
         if options.simulate:
             simulation = stack.enter_context(simulated(campaign, start_deg=_last_angle_deg(run)))
             campaign, session = simulation.campaign, simulation.session(session)
-        _run_to_files(campaign, session, outputs, options)
+        for stage in (stage for stage in stages if not stage.finished):
+            if stage.instruction:
+                _ask(session, stage.instruction)
+            its_session = replace(session, run=stage.outputs[0], return_to_zero=stage is not stages[-1])
+            _run_to_files(stage.adapt(campaign), its_session, stage.outputs, options)
+        if campaign.calibration:
+            _calibrate(run, campaign.calibration.sphere_diameter_m)
+
+
+def _ask(session: Session, instruction: str) -> None:
+    if session.simulated:
+        say(f"{instruction} (simulated)")
+    try:
+        session.prompt(f"{instruction}, then press Enter: ")
+    except EOFError:
+        raise InputError("a guided campaign needs someone at the keyboard, and the input has ended") from None
+
+
+def _calibrate(run: Path, sphere_diameter_m: float) -> None:
+    from isarlab import Standard, calibrate, load, measure_calibration, save
+
+    target, background, reference = load(run), load(beside(run, "background")), load(beside(run, "reference"))
+    known = measure_calibration(
+        target, background=background, reference=reference, standard=Standard.sphere(sphere_diameter_m)
+    )
+    for name, value in (("calibration", known), ("calibrated", calibrate(target, known))):
+        save(value, beside(run, name))
+        say(f"Wrote {beside(run, name)}")
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from isarlab.sim_hardware._flight import Flight
 from isarlab.sim_hardware._operator import SimulatedOperator
 from isarlab.sim_hardware._radio import SimulatedRadio
 from isarlab.sim_hardware._registry import SIMULATORS
+from isarlab.sim_hardware._room import Room
 from isarlab.sim_hardware._scene import Point, Scene
 from isarlab.sim_hardware._server import HOST, Server
 from isarlab.sim_hardware._trackers import SimulatedTracker, TrackerErrors
@@ -52,6 +53,7 @@ def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.
     if simulation is None:
         raise InputError("the campaign has no 'simulation' section; add one that lists the scatterers")
     bench = _bench(campaign, simulation, start_deg)
+    bench.sphere_diameter_m = simulation.sphere_diameter_m
     with ExitStack() as servers:
         addresses: dict[str, str] = {}
         instruments: dict[str, Any] = {}
@@ -98,6 +100,7 @@ def _bench(campaign: Campaign, settings: SimulationSettings, start_deg: float) -
         quirks=settings.quirks,
         flight=Flight(**settings.flight.model_dump()) if settings.flight else None,
         clock=_clock(campaign, settings),
+        room=None if settings.ideal or settings.flight else Room(**settings.room.model_dump(exclude_none=True)),
     )
 
 

@@ -18,6 +18,8 @@ turntable:
   settle_s: 0.05
 geometry:
   range_m: 4
+calibration:
+  sphere_diameter_m: 0.2
 simulation:
   seed: 3
   scatterers:

@@ -48,6 +48,8 @@ class Capture:
         valid: (pulse), false for a missing or rejected pulse, whose samples are never used.
         range_correction_m: (pulse), the shift that focusing took out of the envelope.
         phase_correction_deg: (pulse), the phase that focusing added at the middle of the band.
+        scale: 'uncalibrated'; 'relative'; or 'sqrt(m2)', where a point's squared amplitude is its RCS.
+        trusted_hz: (2), the part of the band that gating has left trustworthy. None means all.
         track: where a tracker saw the target.
         channels: a name for each channel.
         epoch_utc: ISO 8601 time at which `time_s` is zero.
@@ -66,6 +68,8 @@ class Capture:
     valid: Mask
     range_correction_m: Real | None
     phase_correction_deg: Real | None
+    scale: str
+    trusted_hz: Real | None
     track: Track | None
     channels: tuple[str, ...]
     epoch_utc: str | None
@@ -86,11 +90,14 @@ class Capture:
         valid: ArrayLike | None = None,
         range_correction_m: ArrayLike | None = None,
         phase_correction_deg: ArrayLike | None = None,
+        scale: str = "uncalibrated",
+        trusted_hz: ArrayLike | None = None,
         track: Track | None = None,
         channels: Sequence[str] | None = None,
         epoch_utc: str | None = None,
         provenance: Provenance | None = None,
     ) -> None:
+        require_choice("scale", scale, ("uncalibrated", "relative", "sqrt(m2)"))
         cube = _sample_cube(samples)
         channel_count, pulses, frequencies = cube.shape
         vars(self).update(
@@ -106,6 +113,8 @@ class Capture:
             valid=_validity(valid, pulses),
             range_correction_m=_shaped("range_correction_m", range_correction_m, (pulses,)),
             phase_correction_deg=_shaped("phase_correction_deg", phase_correction_deg, (pulses,)),
+            scale=scale,
+            trusted_hz=_shaped("trusted_hz", trusted_hz, (2,)),
             track=track,
             channels=channel_names(channels, channel_count),
             epoch_utc=epoch_utc,

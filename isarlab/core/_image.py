@@ -26,7 +26,7 @@ class Image:
         doppler_hz: (x), positive towards the radar, where only the pulses' times are known.
         doppler_cycles_per_pulse: (x), likewise, where not even those are.
         aspect_deg: (2), the sector of turntable angles from which the radar looked, lower end first.
-        scale: what the values are: 'uncalibrated' amplitudes, or a 'pseudo-spectrum' that shows places and not levels.
+        scale: as in the capture; or 'pseudo-spectrum', which shows places and not levels.
         channels: a name for each channel.
         provenance: the capture's, followed by the imaging step.
     """

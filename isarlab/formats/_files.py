@@ -4,12 +4,13 @@ import os
 from contextlib import closing
 from pathlib import Path
 
+from isarlab.core._calibration import Calibration
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError, naming, warn
 from isarlab.core._image import Image
 from isarlab.formats._containers import RECORD_SUFFIXES, read_record, require_file, write_record
 from isarlab.formats._journal import JOURNAL_SUFFIX, Journal, journal_path
-from isarlab.formats._records import from_record, to_record
+from isarlab.formats._records import calibration_from_record, calibration_to_record, from_record, to_record
 
 _DESCRIPTOR_SUFFIXES = (".yaml", ".yml")
 
@@ -30,11 +31,20 @@ def load_image(path: str | os.PathLike[str]) -> Image:
     return value
 
 
-def save(value: Capture | Image, path: str | os.PathLike[str]) -> None:
-    """Write a capture or an image as .h5, .npz or .mat, by the suffix. The file is replaced whole or not at all."""
+def load_calibration(path: str | os.PathLike[str]) -> Calibration:
+    """Read a calibration that `save` wrote."""
+    if Path(path).suffix.lower() not in RECORD_SUFFIXES:
+        raise InputError(f"{path} is not a calibration, whose name ends in one of {', '.join(RECORD_SUFFIXES)}")
+    record = read_record(Path(path))
+    with naming(path):
+        return calibration_from_record(record)
+
+
+def save(value: Capture | Image | Calibration, path: str | os.PathLike[str]) -> None:
+    """Write the value as .h5, .npz or .mat, by the suffix. The file is replaced whole or not at all."""
     if Path(path).suffix.lower() not in RECORD_SUFFIXES:
         raise InputError(f"cannot write {path}; end its name with one of {', '.join(RECORD_SUFFIXES)}")
-    write_record(Path(path), to_record(value))
+    write_record(Path(path), calibration_to_record(value) if isinstance(value, Calibration) else to_record(value))
 
 
 def load_any(path: Path) -> Capture | Image:

@@ -9,6 +9,7 @@ import numpy as np
 
 from isarlab._version import __version__
 from isarlab.core._arrays import numeric
+from isarlab.core._calibration import Calibration
 from isarlab.core._capture import ARRAY_NAMES, Capture
 from isarlab.core._errors import InputError, warn
 from isarlab.core._image import COLUMN_AXES, Image
@@ -25,7 +26,10 @@ _TABLES = ("samples", "antenna_m", "receiver_m")
 
 def to_record(value: Capture | Image) -> Record:
     if isinstance(value, Capture):
-        kind, arrays = "capture", {name: getattr(value, name) for name in (*ARRAY_NAMES, "epoch_utc")}
+        kind, arrays = (
+            "capture",
+            {name: getattr(value, name) for name in (*ARRAY_NAMES, "epoch_utc", "scale", "trusted_hz")},
+        )
         arrays |= {f"track_{name}": getattr(value.track, name) for name in TRACK_ARRAYS if value.track}
     else:
         kind, arrays = (
@@ -49,6 +53,8 @@ def from_record(record: Record) -> Capture | Image:
     _check_version(record)
     if _text(record, "format").startswith("isarlab") and "steps" not in record:
         raise InputError("it is truncated; copy it again")
+    if _text(record, "format") == "isarlab-calibration":
+        raise InputError("it holds a calibration; give it to 'isarlab calibrate' as --calibration")
     if "image" in record and "samples" not in record:
         _require(record, "y_m")
         axes = {name: vector(name, record[name]) for name in _IMAGE_AXES if name in record}
@@ -60,11 +66,46 @@ def from_record(record: Record) -> Capture | Image:
     fixes = {name: vector(name, record[f"track_{name}"]) for name in TRACK_ARRAYS if f"track_{name}" in record}
     if fixes:
         _require(record, *(f"track_{name}" for name in TRACK_ARRAYS[:3]))
+    arrays |= {"trusted_hz": vector("trusted_hz", record["trusted_hz"])} if "trusted_hz" in record else {}
+    arrays["scale"] = _text(record, "scale") or "uncalibrated"
     return Capture(
         **arrays,
         track=Track(**fixes) if fixes else None,
         epoch_utc=_text(record, "epoch_utc") or None,
         **_labels(record),
+    )
+
+
+def calibration_to_record(calibration: Calibration) -> Record:
+    room = {} if calibration.background is None else to_record(calibration.background)
+    arrays = {name: getattr(calibration, name) for name in ("frequency_hz", "response", "delay_m", "range_m")}
+    return {
+        "format": "isarlab-calibration",
+        "format_version": FORMAT_VERSION,
+        **{name: np.asarray(array) for name, array in arrays.items() if array is not None},
+        **{f"background_{name}": value for name, value in room.items()},
+        "software_version": __version__,
+        **{name: json.dumps(getattr(calibration, name)) for name in ("channels", "settings", "facts")},
+    }
+
+
+def calibration_from_record(record: Record) -> Calibration:
+    _check_version(record)
+    if _text(record, "format") != "isarlab-calibration":
+        raise InputError("it is not a calibration; make one with 'isarlab calibrate --save-calibration'")
+    _require(record, "frequency_hz", "channels", "settings", "facts")
+    room = {name.removeprefix("background_"): value for name, value in record.items() if name.startswith("background_")}
+    background = from_record(room) if room else None
+    assert not isinstance(background, Image)
+    return Calibration(
+        frequency_hz=vector("frequency_hz", record["frequency_hz"]),
+        channels=tuple(json.loads(record["channels"])),
+        background=background,
+        response=record.get("response"),
+        delay_m=vector("delay_m", record["delay_m"]) if "delay_m" in record else None,
+        range_m=float(vector("range_m", record["range_m"])[0]) if "range_m" in record else None,
+        settings=json.loads(record["settings"]),
+        facts=json.loads(record["facts"]),
     )
 
 

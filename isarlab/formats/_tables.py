@@ -8,6 +8,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from isarlab.core._rcs import RcsPattern
 from isarlab.core._scatterers import ScattererFit
 from isarlab.formats._atomic import write_bytes
 
@@ -35,8 +38,23 @@ def write_scatterers(path: Path, fit: ScattererFit) -> None:
     write_bytes(path, json.dumps(content, indent=2).encode())
 
 
+def write_rcs(path: Path, pattern: RcsPattern) -> None:
+    level, measured = ("rcs_dbsm", "measured_dbsm") if pattern.absolute else ("relative_db", "measured_db")
+    levels_db, measured_db = (
+        20 * np.log10(abs(part).astype(float) + 1e-15) for part in (pattern.values, pattern.measured)
+    )
+    numbers = np.stack([levels_db, np.angle(pattern.values, deg=True), measured_db], axis=-1).round(4)
+    rows = (
+        [angle_deg, frequency_hz, *row, int(trusted), name]
+        for name, table in zip(pattern.channels, numbers, strict=True)
+        for angle_deg, trusted, sweep in zip(pattern.angle_deg.tolist(), pattern.trusted, table, strict=True)
+        for frequency_hz, row in zip(pattern.frequency_hz.tolist(), sweep.tolist(), strict=True)
+    )
+    write_csv(path, ["angle_deg", "frequency_hz", level, "phase_deg", measured, "trusted", "channel"], rows)
+
+
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return f"{value:.12g}"
     # A spreadsheet would run such text as a formula.
     return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value

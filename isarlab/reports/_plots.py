@@ -41,16 +41,16 @@ def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequ
     shape = float(np.ptp(y_edges) / np.ptp(x_edges))
     to_scale = name == "x_m" and 1 / 6 < shape < 6
     figure, panels = _panels(len(image.channels), shape if to_scale else 0.85)
-    peak = float(abs(image.values).max()) or 1.0
+    peak, absolute = float(abs(image.values).max()) or 1.0, image.scale == "sqrt(m2)"
     for axes, channel, values in zip(panels, image.channels, image.values, strict=True):
-        mesh = _draw_levels(axes, x_edges, y_edges, values, peak, dynamic_range_db)
+        mesh = _draw_levels(axes, x_edges, y_edges, values, peak, dynamic_range_db, absolute)
         axes.set(xlabel=_COLUMN_LABELS[name], ylabel="y (m)" if name == "x_m" else "Range (m)")
         marks = np.array([(getattr(point, name), point.y_m) for point in points if point.channel == channel])
         if marks.size:
             axes.plot(*marks.T, "+", color="cyan", markersize=7, markeredgewidth=1)
         axes.set_aspect("equal" if to_scale else "auto")
         axes.set_title(f"{title}: {channel}" if len(panels) > 1 else title, parse_math=False)
-        label = f"dB below the peak, which is {20 * np.log10(peak):.1f} dB ({image.scale})"
+        label = "dBsm" if absolute else f"dB below the peak, which is {20 * np.log10(peak):.1f} dB ({image.scale})"
         figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)  # type: ignore[arg-type]
         if name == "x_m" and any(step.name == "rotation" for step in image.provenance.steps):
             axes.set_xlabel("x (m), from an estimated turn: may be mirrored")
@@ -135,14 +135,17 @@ def _edges(centres: Real) -> Real:
     return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
 
 
-def _draw_levels(axes: Axes, x_edges: Real, y_edges: Real, values: Complex, peak: float, range_db: float) -> object:
+def _draw_levels(
+    axes: Axes, x_edges: Real, y_edges: Real, values: Complex, peak: float, range_db: float, absolute: bool = False
+) -> object:
     # Where there are more pixels than dots, each dot shows its brightest, so that no point drops out.
     magnitude, edges = abs(values), [y_edges, x_edges]
     for axis, size in enumerate(values.shape):
         starts = np.arange(0, size, math.ceil(size / _MOST_CELLS))
         magnitude, edges[axis] = np.maximum.reduceat(magnitude, starts, axis), edges[axis][[*starts, size]]
-    level_db = 20 * np.log10(np.maximum(magnitude / peak, 1e-15))
-    return axes.pcolormesh(edges[1], edges[0], level_db, cmap=_COLOURS, vmin=-range_db, vmax=0)
+    top_db = 20 * np.log10(peak) if absolute else 0.0
+    level_db = top_db + 20 * np.log10(np.maximum(magnitude / peak, 1e-15))
+    return axes.pcolormesh(edges[1], edges[0], level_db, cmap=_COLOURS, vmin=top_db - range_db, vmax=top_db)
 
 
 def _draw_radar(axes: Axes, first_deg: float, last_deg: float) -> None:

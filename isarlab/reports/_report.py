@@ -10,9 +10,10 @@ from isarlab.core._capture import Capture
 from isarlab.core._geometry import geometry_of
 from isarlab.core._image import Image
 from isarlab.core._profiles import RangeProfiles
+from isarlab.core._provenance import Provenance
 from isarlab.reports._html import Page
 from isarlab.reports._plots import correction_figure, png, profiles_figure
-from isarlab.reports._summary import capture_facts, image_facts, resolution_facts, step_text
+from isarlab.reports._summary import capture_facts, image_facts, resolution_facts, step_facts, step_text
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,34 @@ def report(title: str, capture: Capture, image: Image, picture: bytes, findings:
         page.picture(png(correction_figure(capture)), "The range and phase correction of each pulse")
     page.heading("Settings")
     page.facts(capture_facts(capture))
-    page.heading("Steps applied")
-    page.facts((f"{number}. {step.name}", step_text(step)) for number, step in enumerate(image.provenance.steps, 1))
+    add_calibration(page, image.provenance)
+    add_steps(page, image.provenance)
     if capture.provenance.campaign:
         page.heading("Campaign file")
         page.listing(capture.provenance.campaign)
     return page.render()
+
+
+def add_calibration(page: Page, provenance: Provenance) -> None:
+    for step in (step for step in provenance.steps if step.name == "calibrate"):
+        page.heading("Calibration")
+        page.facts(step_facts(step))
+        if "uncertainty_db" in step.settings:
+            page.paragraph(
+                "The uncertainty is one standard deviation, for an echo well above the noise floor. It combines the "
+                "reference's model, the noise on the reference, and 5 mm of error in placing it. An echo 20 dB above "
+                "the floor is uncertain by 0.6 dB more. The antenna's taper across the target, and echoes between the "
+                "target and its mount, are not included. It is an estimate, and claims conformance to no standard."
+            )
+
+
+def add_steps(page: Page, provenance: Provenance) -> None:
+    page.heading("Steps applied")
+    numbered = enumerate(provenance.steps, 1)
+    page.facts(
+        (f"{number}. {step.name}", "see above" if step.name == "calibrate" else step_text(step))
+        for number, step in numbered
+    )
 
 
 def _reach_m(capture: Capture, image: Image) -> Real:

@@ -14,13 +14,14 @@ from isarlab.core._provenance import Step
 from isarlab.core._resolution import Resolution, resolution_of
 
 _UNITS = {"_m_s": "m/s", "_deg_s": "deg/s", "_percent": "%", "_dbsm": "dBsm", "_dbm": "dBm", "_db": "dB", "_hz": "Hz"}
-_UNITS |= {"_deg": "deg", "_m": "m", "_s": "s", "": ""}
+_UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_m": "m", "_s": "s", "": ""}
 
 
 def summary(value: Capture | Image) -> dict[str, Any]:
     """What `info --json` prints. Ranges are [lowest, highest]."""
     facts = _capture_summary(value) if isinstance(value, Capture) else _image_summary(value)
     return facts | {
+        "scale": value.scale,
         "channels": list(value.channels),
         "instruments": dict(value.provenance.instruments),
         "steps": [asdict(step) for step in value.provenance.steps],
@@ -35,6 +36,7 @@ def capture_facts(capture: Capture) -> dict[str, str]:
         "Pulses": f"{known['pulses']}" + (f", of which {invalid} invalid" if invalid else ""),
         "Frequencies": f"{known['frequencies']}, {_span(capture.frequency_hz / 1e9, 'GHz')}",
         "Geometry": known["geometry"],
+        "Scale": capture.scale,
     }
     for label, name, unit in (
         ("Angle", "angle_deg", "deg"),
@@ -76,7 +78,7 @@ def image_facts(image: Image) -> dict[str, str]:
     return {
         "Grid": f"{columns.size} x {image.y_m.size} pixels; {label} {_span(columns, unit, 4)}, "
         f"{row_label} {_span(image.y_m, 'm', 4)}",
-        "Peak": f"{peak_db:.1f} dB at {label} {round(columns[column], 9):.4g} {unit}, "
+        "Peak": f"{peak_db:.1f} {'dBsm' if image.scale == 'sqrt(m2)' else 'dB'} at {label} {round(columns[column], 9):.4g} {unit}, "
         f"{row_label} {round(image.y_m[row], 9):.4g} m",
     }
 

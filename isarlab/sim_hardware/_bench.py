@@ -9,6 +9,7 @@ from isarlab.sim_hardware._clock import Clock
 from isarlab.sim_hardware._faults import MOVE_FAULTS, Fault, Faults
 from isarlab.sim_hardware._flight import Flight
 from isarlab.sim_hardware._motion import Motion
+from isarlab.sim_hardware._room import Room, sphere_root_rcs
 from isarlab.sim_hardware._scene import Point, Scene, echo_size, transmission
 
 TABLE_ACCELERATION_DEG_S2 = 20.0
@@ -29,10 +30,14 @@ class Bench:
         quirks: tuple[str, ...] = (),
         flight: Flight | None = None,
         clock: Clock | None = None,
+        room: Room | None = None,
     ) -> None:
         self.scene, self.seed, self.units_per_deg, self.quirks = scene, seed, units_per_deg, quirks
         self.clock, self.faults = clock or Clock(speed), Faults(faults)
-        self.flight = flight
+        self.flight, self.room = flight, room
+        self.on_table: tuple[Point, ...] = scene.points
+        self.sphere_diameter_m: float | None = None
+        """Of a sphere that stands at the centre, beside the points that are on the table."""
         gear = abs(units_per_deg)
         self.motor = Motion(TABLE_ACCELERATION_DEG_S2 * gear, backlash_deg * gear, start_deg * units_per_deg)
         self.closing = threading.Event()
@@ -41,7 +46,14 @@ class Bench:
         return self.motor.load(time_s) / self.units_per_deg
 
     def transmission(self, frequency_hz: Real, time_s: Real) -> Complex:
-        return transmission(frequency_hz, self._paths(time_s))
+        total = transmission(frequency_hz, self._paths(time_s))
+        if self.sphere_diameter_m:
+            unit_point = transmission(frequency_hz, [(Point(0, 0, 0), np.array(self.scene.range_m))])
+            total += unit_point * sphere_root_rcs(self.sphere_diameter_m, frequency_hz)
+        if self.room is None:
+            return total
+        total += self.room.echoes(self.scene, frequency_hz, self.table_deg(time_s))
+        return total * self.room.cables(frequency_hz, self.faults.sweeps)
 
     def echoes(self, time_s: Real) -> tuple[Real, Complex]:
         """(point, time) twice: the distances, and the echoes' sizes."""
@@ -50,9 +62,9 @@ class Bench:
 
     def _paths(self, time_s: Real) -> list[tuple[Point, Real]]:
         if self.flight is not None:
-            return [(point, self.flight.distance_m(time_s, point)) for point in self.scene.points]
+            return [(point, self.flight.distance_m(time_s, point)) for point in self.on_table]
         table_deg = self.table_deg(time_s)
-        return [(point, self.scene.distance_m(table_deg, point)) for point in self.scene.points]
+        return [(point, self.scene.distance_m(table_deg, point)) for point in self.on_table]
 
     def start_move(self, target: float, speed: float) -> str | None:
         """A move that a fault strikes gets half way; the fault's kind is returned, for the controller to act on."""

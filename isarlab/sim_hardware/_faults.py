@@ -43,6 +43,10 @@ class Faults:
         self._lock = threading.Lock()
         self.struck: list[str] = []
 
+    @property
+    def sweeps(self) -> int:
+        return self._counts[SWEEP_FAULTS]
+
     def next(self, kinds: tuple[str, ...]) -> Fault | None:
         """Counts one sweep or one move, and gives the fault that is due."""
         with self._lock:

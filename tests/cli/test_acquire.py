@@ -25,6 +25,13 @@ def assert_shows(image, scatterers):
 def test_the_demo_shows_its_target_and_can_run_again(cli):
     cli("demo").assert_ok()
     assert_shows(load_image("demo/image.h5"), DEMO["simulation"]["scatterers"])
+    levels = [
+        abs(peak_near(load_image("demo/image.h5"), one["x_m"], one["y_m"], 0.03)[2])
+        for one in DEMO["simulation"]["scatterers"]
+    ]
+    assert 20 * np.log10(levels) == pytest.approx(
+        [one["rcs_dbsm"] for one in DEMO["simulation"]["scatterers"]], abs=0.4
+    )
     assert Path("demo/image.png").read_bytes().startswith(b"\x89PNG")
     assert "Keysight" in Path("demo/report.html").read_text(encoding="utf-8")
     first = load("demo/capture.h5")
@@ -46,7 +53,7 @@ def test_the_demo_shows_its_target_and_can_run_again(cli):
 def test_the_demos_target_in_other_set_ups(cli, changes):
     Path("c.yaml").write_text(yaml.safe_dump({name: keys | changes.get(name, {}) for name, keys in DEMO.items()}))
     cli("acquire", "c.yaml", "-o", "run.h5", "--simulate").assert_ok()
-    assert_shows(form_image(load("run.h5")), DEMO["simulation"]["scatterers"])
+    assert_shows(form_image(load("run.calibrated.h5")), DEMO["simulation"]["scatterers"])
 
 
 def test_a_run_records_how_it_was_made(cli, campaign_file):

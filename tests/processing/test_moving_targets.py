@@ -114,7 +114,7 @@ def test_the_books_points_have_their_true_shape():
 def test_the_best_interval_and_an_animation(cli):
     # The target is still, then turns steadily from 6 s to 12 s, then thrashes.
     time_s = np.arange(900) / 50
-    rate = np.where(time_s < 6, 0, 0.15) + (time_s > 12) * 0.15 * np.sin(4 * time_s)
+    rate = np.where(time_s < 6, 0, 0.15) + (time_s > 12) * 0.6 * np.sin(3 * time_s)
     points = [(*place, 1) for place in np.random.default_rng(1).uniform(-8, 8, (12, 2))]
     scene = point_capture(points, np.linspace(9.9e9, 10.1e9, 48), angle_deg=np.cumsum(rate) / 50)
     save(Capture(scene.samples + noise((900, 48)), scene.frequency_hz, time_s=time_s), "a.h5")

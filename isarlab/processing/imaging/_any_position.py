@@ -27,7 +27,7 @@ _SHARES_PER_THREAD = 16
 class AnyPosition:
     name = "any-position"
 
-    def __init__(self, geometry: Geometry, wavenumbers: Real, grid: Grid) -> None:
+    def __init__(self, geometry: Geometry, wavenumbers: Real, grid: Grid, spreading: bool) -> None:
         carrier = float(wavenumbers.min() + wavenumbers.max()) / 2
         near_m, far_m = geometry.range_bounds_m(grid.x_m, grid.y_m)
         bin_m = 2 * np.pi / (_UPSAMPLING * max(float(np.ptp(wavenumbers)), 1e-6 * carrier))
@@ -52,6 +52,7 @@ class AnyPosition:
         self._antennas = np.ascontiguousarray(geometry.antennas_m.transpose(1, 0, 2))
         self._antennas = self._antennas / (1 if geometry.far_field else bin_m)
         self._starts = (centre_m + start_m) / bin_m
+        self._centres = np.asarray(centre_m) / bin_m if spreading and not geometry.far_field else None
         height, width = _kernels.tile_shape(*grid.shape)
         self._tiles = np.arange(math.ceil(grid.shape[0] / height) * math.ceil(grid.shape[1] / width))
         turns_per_bin = carrier * bin_m / (2 * np.pi)
@@ -68,6 +69,7 @@ class AnyPosition:
         for batch in self._batches:
             size = batch.stop - batch.start
             profiles = self._profilers[size].to_modes(samples[batch] * self._weights[batch]).reshape(size, -1)
+            self._spread(profiles, batch)
             self._run(_kernels.gather, values, [(profiles, batch, tiles) for tiles in shares if tiles.size])
             if progress:
                 progress(batch.stop, len(samples))
@@ -85,8 +87,15 @@ class AnyPosition:
                 for rows in shares
             ]
             self._run(_kernels.scatter, values, jobs)
+            self._spread(profiles, batch)
             samples[batch] *= self._profilers[size].to_points(profiles)
         return samples
+
+    def _spread(self, profiles: Complex, batch: slice) -> None:
+        if self._centres is not None:
+            profiles *= (
+                self._centres[batch, None] / np.maximum(self._starts[batch, None] + np.arange(self._bins), 1)
+            ) ** 2
 
     def _run(self, kernel: Callable[..., None], values: Complex, jobs: list[tuple[Complex, slice, Any]]) -> None:
         def run_one(profiles: Complex, pulses: slice, tiles: Any) -> None:

@@ -117,9 +117,13 @@ class NearFieldCircle:
         return samples
 
 
-def plan_circle(layout: CircleLayout, offset_m: Real, wavenumbers: Real, grid: Grid) -> NearFieldCircle | None:
+def plan_circle(
+    layout: CircleLayout, offset_m: Real, wavenumbers: Real, grid: Grid, spreading: bool
+) -> NearFieldCircle | None:
     """The planned path, or None if the grid comes so near the antenna that the range weight cannot be fitted."""
-    band = BandResampler(wavenumbers, *layout.range_bounds_m, gain=lambda u: np.sqrt(1 + u / layout.radius_m))
+    band = BandResampler(
+        wavenumbers, *layout.range_bounds_m, gain=lambda u: (1 + u / layout.radius_m) ** (0.5 - 2 * spreading)
+    )
     if band.error > _LARGEST_MODEL_ERROR:
         return None
     return NearFieldCircle(layout, band, _phase_to_centre(offset_m, wavenumbers), grid)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from isarlab.core._arrays import Real, phasor, typical_step
-from isarlab.core._capture import Capture, valid_samples
+from isarlab.core._capture import Capture, valid_samples, with_pulses
 from isarlab.core._errors import InputError
 from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, centre_offset_m, centre_range_m, wavenumber
 from isarlab.core._profiles import RangeProfiles
 from isarlab.core._resources import require_memory
+from isarlab.processing._spectrum import peak_places
 from isarlab.processing._windows import DEFAULT_WINDOW, window_weights
 from isarlab.processing.imaging._nufft import Nufft1d, wrapped
 
@@ -29,6 +30,15 @@ def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling
     transform = Nufft1d(range_m.size, wrapped(wavenumbers * (range_m[1] - range_m[0])), batch=channels * pulses)
     values = transform.to_modes(sweeps.reshape(-1, frequencies))
     return RangeProfiles(values.reshape(channels, pulses, -1), range_m)
+
+
+def strongest_echo_m(capture: Capture) -> Real:
+    """(channel): the range of the peak of a few pulses' mean profile, through a Hann window."""
+    first = int(np.argmax(capture.valid))
+    profiles = range_profiles(
+        with_pulses(capture, slice(first, None, max(1, capture.valid.size // 8))), window="hann", upsampling=8
+    )
+    return np.interp(peak_places(abs(profiles.values).mean(axis=1)), np.arange(profiles.range_m.size), profiles.range_m)
 
 
 def range_axis_m(capture: Capture, upsampling: float) -> Real:

@@ -42,9 +42,9 @@ class Projector:
         if capture.dwell_s and wavenumbers.size > 1:
             from isarlab.processing.imaging._moving_sweeps import MovingSweeps
 
-            self._path = MovingSweeps(capture, grid, lambda still: _plan(still, wavenumbers, grid))
+            self._path = MovingSweeps(capture, grid, lambda still: plan_path(still, wavenumbers, grid))
         else:
-            self._path = _plan(geometry_of(capture), wavenumbers, grid)
+            self._path = plan_path(geometry_of(capture), wavenumbers, grid)
 
     @property
     def path(self) -> str:
@@ -83,19 +83,20 @@ def require_grid_memory(rows: float, columns: float, channels: int = 1) -> None:
     )
 
 
-def _plan(geometry: Geometry, wavenumbers: Real, grid: Grid) -> ProjectionPath:
+def plan_path(geometry: Geometry, wavenumbers: Real, grid: Grid, spreading: bool = False) -> ProjectionPath:
+    """With `spreading`, echoes fall as the square of the distance, relative to the centre's."""
     if is_even(grid.x_m, wavenumbers.max()) and is_even(grid.y_m, wavenumbers.max()):
         if geometry.far_field:
             return plan_far_field(geometry, wavenumbers, grid)
         layout = CircleLayout.fit(geometry, wavenumbers, grid)
         worthwhile = max(_FEW_WAVES, geometry.offset_m.size * grid.x_m.size * grid.y_m.size / _WAVE_COST)
         if layout and layout.shape[0] * layout.shape[1] <= worthwhile:
-            circle = plan_circle(layout, geometry.offset_m, wavenumbers, grid)
+            circle = plan_circle(layout, geometry.offset_m, wavenumbers, grid, spreading)
             if circle:
                 return circle
     from isarlab.processing.imaging._any_position import AnyPosition  # Numba is slow to import.
 
-    return AnyPosition(geometry, wavenumbers, grid)
+    return AnyPosition(geometry, wavenumbers, grid, spreading)
 
 
 def _checked(name: str, value: ArrayLike, shape: tuple[int, ...], axes: str) -> Complex:

@@ -125,6 +125,8 @@ class _Channel:
         carriers, points = self._likelihood.echo.carrier(fit.places).T, []
         # Amplitudes are given as the image shows them.
         seen = self._likelihood.echo.mean_spreading(fit.places) ** self._search.likelihood.spreading * self._scale
+        if capture.scale == "sqrt(m2)":
+            seen = seen / self._likelihood.echo.mean_spreading(fit.places)
         for index in np.argsort(-abs(fit.amplitudes) * seen):
             place, amplitude, (carrier, *slope) = fit.places[index] * turn, fit.amplitudes[index], carriers[index]
             size = max(abs(amplitude), 1e-30)

@@ -1,0 +1,1 @@
+"""From raw sweeps to absolute figures: plain functions from captures to captures."""

@@ -1,0 +1,92 @@
+"""Range profiles and range gates on an evenly stepped band."""
+
+import numpy as np
+import scipy.fft
+
+from isarlab.core._arrays import Complex, Mask, Real
+from isarlab.core._errors import InputError
+from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, wavenumber
+from isarlab.core._resources import thread_count
+
+_KAISER_BETA = 6.0
+_MARGIN_CELLS, _SKIRT_CELLS = 3.0, 5.0
+_TRUSTED_ERROR = 0.004
+
+
+class Band:
+    """Ranges repeat every `period_m`."""
+
+    def __init__(self, frequency_hz: Real) -> None:
+        steps_hz = np.diff(frequency_hz)
+        if frequency_hz.size < 8 or abs(steps_hz - steps_hz.mean()).max() > 0.01 * abs(steps_hz.mean()):
+            raise InputError("this step needs at least 8 evenly spaced frequencies")
+        self.frequency_hz, self.wavenumbers = frequency_hz, wavenumber(frequency_hz)
+        self._signed_period_m = SPEED_OF_LIGHT_M_S / (2 * float(steps_hz.mean()))
+        self.period_m = abs(self._signed_period_m)
+        self.cell_m = self.period_m / frequency_hz.size
+
+    def ranges_m(self, size: int, about_m: float) -> Real:
+        """The range of each bin of an inverse FFT of that size, within half a period of `about_m`."""
+        beyond_m = np.arange(size) / size * self._signed_period_m - about_m
+        return about_m + beyond_m - self.period_m * np.rint(beyond_m / self.period_m)
+
+    def power(self, sweeps: Complex, window: Real, padding: int = 4) -> Real:
+        """The mean power profile of the sweeps, in which a unit point reads 1."""
+        profiles = scipy.fft.ifft(sweeps * (window / window.sum()), padding * window.size, norm="forward")
+        return (abs(profiles) ** 2).reshape(-1, profiles.shape[-1]).mean(axis=0)
+
+    def peak_m(self, sweeps: Complex, about_m: float, reach_m: float = np.inf) -> float:
+        """The range of the strongest echo through a Hann window, between bins."""
+        power = self.power(sweeps, np.hanning(self.frequency_hz.size), 8)
+        ranges_m = self.ranges_m(power.size, about_m)
+        top = int(np.argmax(power * (abs(ranges_m - about_m) <= reach_m)))
+        before, at, after = np.sqrt(power[[top - 1, top, (top + 1) % power.size]])
+        offset = np.clip((after - before) / (2 * max(2 * at - before - after, 1e-300)), -0.5, 0.5)
+        return float(ranges_m[top] + offset * self._signed_period_m / power.size)
+
+    def noise_power(self, sweeps: Complex) -> float:
+        """Of one sample, from the median of the range profile, most of which is empty."""
+        window = np.kaiser(self.frequency_hz.size, 12)
+        few = sweeps[:: max(1, len(sweeps) // 16)]
+        power = abs(scipy.fft.ifft(few * window, norm="forward")) ** 2
+        return float(np.median(power) / np.log(2) / (window @ window))
+
+
+class Gate:
+    """Passes the ranges from `near_m` to `far_m` unchanged.
+
+    Gating smears the band's edges. So the band is tapered first, which keeps each echo within the gate, and then
+    divided by what the gate makes of the taper. What error is left is found by passing test points through.
+    """
+
+    def __init__(self, band: Band, near_m: float, far_m: float) -> None:
+        middle_m, half_m = (near_m + far_m) / 2, (far_m - near_m) / 2
+        if not half_m > 0:
+            raise InputError(f"the gate must run from a nearer range to a farther one, not {near_m:g} to {far_m:g} m")
+        self._count = band.frequency_hz.size
+        size = scipy.fft.next_fast_len(self._count + 16)
+        outside = (abs(band.ranges_m(size, middle_m) - middle_m) - half_m) / band.cell_m - _MARGIN_CELLS
+        self._shape = (np.cos(np.pi / 2 * (outside / _SKIRT_CELLS).clip(0, 1)) ** 2).astype(np.float32)
+        self.noise_share = float(np.mean(self._shape**2))
+        self._taper, self._undo = np.kaiser(self._count, _KAISER_BETA), np.ones(self._count, complex)
+        tests = np.exp(-1j * np.outer(middle_m + half_m * np.linspace(-1, 1, 9), band.wavenumbers))
+        self._undo = tests[4] / self.apply(tests[4])
+        bad = abs(self.apply(tests) - tests).max(axis=0) > _TRUSTED_ERROR
+        # Noise, and echoes from outside, are raised most where the taper is lowest.
+        bad |= self._taper < 0.1
+        self.trusted: Mask = _middle_run(~bad)
+
+    def apply(self, sweeps: Complex, gain: Complex | float = 1.0) -> Complex:
+        """The gated sweeps, times `gain`."""
+        workers = thread_count() if sweeps.size > 1 << 17 else 1
+        padded = np.zeros((*sweeps.shape[:-1], self._shape.size), sweeps.dtype)
+        np.multiply(sweeps, self._taper.astype(sweeps.real.dtype), out=padded[..., : self._count])
+        profiles = scipy.fft.ifft(padded, overwrite_x=True, workers=workers)
+        profiles *= self._shape
+        gated = scipy.fft.fft(profiles, overwrite_x=True, workers=workers)[..., : self._count]
+        return gated * (self._undo * gain).astype(sweeps.dtype)
+
+
+def _middle_run(good: Mask) -> Mask:
+    runs = np.cumsum(~good)
+    return good & (runs == runs[good.size // 2])

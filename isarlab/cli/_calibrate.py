@@ -1,0 +1,115 @@
+"""isarlab calibrate"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from isarlab.cli._console import say, say_facts
+from isarlab.cli._options import Channel, Input, output_option
+from isarlab.core._errors import InputError
+
+Pair = tuple[float, float] | None
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def calibrate(
+    source: Input,
+    outputs: Annotated[list[Path], output_option("The calibrated capture: .h5, .npz or .mat.")],
+    background: Annotated[Path | None, _option("FILE", "The empty room: one sweep, or one for each angle.")] = None,
+    reference: Annotated[Path | None, _option("FILE", "The reference target.")] = None,
+    sphere_diameter_m: Annotated[float | None, _option("D", "The reference is a metal sphere.")] = None,
+    plate_m: Annotated[Pair, _option("W H", "It is a flat plate.")] = None,
+    trihedral_edge_m: Annotated[float | None, _option("A", "It is a triangular trihedral.")] = None,
+    cylinder_m: Annotated[Pair, _option("D L", "It is a cylinder, broadside on.")] = None,
+    reference_table: Annotated[Path | None, _option("CSV", "Its frequency_hz, rcs_dbsm and maybe phase_deg.")] = None,
+    reference_background: Annotated[Path | None, _option("FILE", "The reference's own empty room.")] = None,
+    reference_range_m: Annotated[float | None, _option("R", "Its range. Alone, this gives the cables' delay.")] = None,
+    cable_delay_s: Annotated[float | None, _option("T", "The cables' delay, where there is no reference.")] = None,
+    calibration: Annotated[Path | None, _option("FILE", "A saved calibration, instead of all the above.")] = None,
+    save_calibration: Annotated[Path | None, _option("FILE", "Keep the calibration for other captures.")] = None,
+    range_m: Annotated[float | None, _option("R", "Antenna to centre, if the capture does not say.")] = None,
+    band_hz: Annotated[Pair, _option("LOW HIGH", "Use only these frequencies.")] = None,
+    gate_m: Annotated[Pair, _option("NEAR FAR", "About the centre. By default half the range each way.")] = None,
+    gate: Annotated[bool, typer.Option(help="Gate in range.")] = True,
+    drift_anchor_m: Annotated[float | None, _option("R", "Fit drift on the fixed echo at this raw range.")] = None,
+    drift: Annotated[bool, typer.Option(help="Fit gain and delay drift against the background.")] = True,
+    remove_clutter: Annotated[bool, typer.Option("--remove-clutter", help="Subtract what does not turn.")] = False,
+    find_centre: Annotated[bool, typer.Option("--find-centre", help="Estimate the rotation centre's range.")] = False,
+    channel: Channel = None,
+) -> None:
+    """Subtract the room, gate, and scale to square metres by a reference target."""
+    from isarlab import Standard, load, load_calibration, measure_calibration, pipeline, save
+    from isarlab.calibration._matching import cut_to
+    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
+    from isarlab.formats._containers import RECORD_SUFFIXES
+    from isarlab.formats._delimited import read_table
+    from isarlab.processing.imaging._profiles import strongest_echo_m
+    from isarlab.reports._summary import step_facts
+
+    capture = load(source)
+    capture = capture if channel is None else capture.select_channel(channel)
+    capture = capture if range_m is None else replace(capture, range_m=range_m)
+    if band_hz:
+        inside = (capture.frequency_hz >= band_hz[0]) & (capture.frequency_hz <= band_hz[1])
+        if not inside.any():
+            raise InputError(f"no frequency of {source} lies from {band_hz[0]:g} to {band_hz[1]:g} Hz")
+        capture = cut_to("capture", capture, capture.frequency_hz[inside], capture.channels)
+    kept = [save_calibration] if save_calibration else []
+    inputs = [path for path in (source, background, reference, reference_background, calibration) if path]
+    check_outputs([*outputs, *kept], RECORD_SUFFIXES, inputs)
+    refuse_to_replace_captures(kept)
+
+    standards = [
+        *([] if sphere_diameter_m is None else [Standard.sphere(sphere_diameter_m)]),
+        *([Standard.plate(*plate_m)] if plate_m else []),
+        *([] if trihedral_edge_m is None else [Standard.trihedral(trihedral_edge_m)]),
+        *([Standard.cylinder(*cylinder_m)] if cylinder_m else []),
+    ]
+    if reference_table:
+        table = read_table(reference_table)
+        phase_deg = None if table.find("phase_deg") is None else table.named("phase_deg")
+        standards.append(Standard.table(table.named("frequency_hz"), table.named("rcs_dbsm"), phase_deg))
+    if len(standards) > 1:
+        raise InputError("the reference is described twice; keep one shape")
+    if reference and not standards and reference_range_m is None:
+        raise InputError("say what the reference is, as with --sphere-diameter-m, or give --reference-range-m alone")
+    if calibration and (background or reference or standards or cable_delay_s is not None):
+        raise InputError("--calibration holds the background and the reference already; leave those out")
+    if calibration:
+        known = load_calibration(calibration)
+    else:
+        known = measure_calibration(
+            capture,
+            background=load(background) if background else None,
+            reference=load(reference) if reference else None,
+            standard=standards[0] if standards else None,
+            reference_background=load(reference_background) if reference_background else None,
+            reference_range_m=reference_range_m,
+            cable_delay_s=cable_delay_s,
+        )
+    result = pipeline.calibrate(
+        capture,
+        known,
+        gate_m=(gate_m or "auto") if gate else "none",
+        drift=("auto" if drift_anchor_m is None else drift_anchor_m) if drift else "none",
+        remove_clutter=remove_clutter,
+        find_centre=find_centre,
+    )
+    facts = {
+        name: text
+        for step in result.provenance.steps[len(capture.provenance.steps) :]
+        for name, text in step_facts(step).items()
+    }
+    if result.frequency_hz.size > 1:
+        facts["Strongest echo"] = ", ".join(
+            f"{name} at {place:.4f} m" for name, place in zip(result.channels, strongest_echo_m(result), strict=True)
+        )
+    say_facts(facts)
+    for value, path in [*((result, output) for output in outputs), *((known, path) for path in kept)]:
+        save(value, path)
+        say(f"Wrote {path}")

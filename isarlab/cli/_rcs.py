@@ -1,0 +1,48 @@
+"""isarlab rcs"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from isarlab.cli._console import progress_bar, say, say_facts
+from isarlab.cli._options import Channel, Input, output_option
+
+Region = tuple[float, float, float, float] | None
+
+
+def rcs(
+    source: Input,
+    outputs: Annotated[list[Path], output_option("A table (.csv), a polar plot (.png) or a report (.html).")],
+    frequency_hz: Annotated[
+        float | None, typer.Option(metavar="F", help="For the plot and the statistics. By default the middle one.")
+    ] = None,
+    sector_deg: Annotated[tuple[float, float] | None, typer.Option(metavar="A B", help="For the statistics.")] = None,
+    far_field: Annotated[bool, typer.Option(help="Turn a near-field measurement into the far field.")] = True,
+    keep_m: Annotated[Region, typer.Option(metavar="X0 X1 Y0 Y1", help="The RCS of this region alone.")] = None,
+    remove_m: Annotated[Region, typer.Option(metavar="X0 X1 Y0 Y1", help="Leave this region out.")] = None,
+    channel: Channel = None,
+) -> None:
+    """RCS against angle and frequency, from a calibrated capture."""
+    from isarlab import load, pipeline
+    from isarlab.cli._outputs import check_outputs
+    from isarlab.formats._atomic import write_bytes
+    from isarlab.formats._tables import write_rcs
+    from isarlab.reports._rcs import rcs_facts, rcs_picture, rcs_report
+
+    capture = load(source)
+    check_outputs(outputs, (".csv", ".png", ".html"), [source])
+    capture = capture if channel is None else capture.select_channel(channel)
+    with progress_bar("Fitting the image") as progress:
+        pattern = pipeline.rcs(capture, far_field=far_field, keep_m=keep_m, remove_m=remove_m, progress=progress)
+    facts = rcs_facts(pattern, frequency_hz, sector_deg)
+    say_facts(facts)
+    for output in outputs:
+        if output.suffix.lower() == ".csv":
+            write_rcs(output, pattern)
+        else:
+            picture = rcs_picture(pattern, source.name, frequency_hz)
+            write_bytes(
+                output, picture if output.suffix.lower() == ".png" else rcs_report(source.name, pattern, picture, facts)
+            )
+        say(f"Wrote {output}")

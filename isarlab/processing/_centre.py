@@ -1,0 +1,65 @@
+"""Finds how far the rotation centre really is from where the capture says, by the sharpness of the image.
+
+An error e in that range moves the image along the line of sight, and blurs it by the phase k e (1 - cos a) over a
+turn a. A short turn has one broad peak of sharpness; each wider one narrows it down.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from isarlab.core._arrays import phasor
+from isarlab.core._capture import Capture
+from isarlab.core._errors import InputError
+from isarlab.core._geometry import geometry_of, wavenumber
+from isarlab.core._resolution import resolution_of
+from isarlab.processing._spectrum import peak_places, power_of
+from isarlab.processing.imaging._backprojection import windowed_samples
+from isarlab.processing.imaging._gridding import lay_grid
+from isarlab.processing.imaging._projector import Projector
+from isarlab.processing.imaging._survey import axis_cells_m, frame_target
+
+_TRIALS = np.linspace(-1, 1, 13)
+_SEARCH_RAD = 5.0
+_LEAST_APERTURE_DEG = 10
+
+
+def recentred(capture: Capture) -> Capture:
+    if capture.angle_deg is None or (resolution_of(capture).aperture_deg or 0) < _LEAST_APERTURE_DEG:
+        raise InputError(
+            f"finding the rotation centre needs a turntable's angles, over {_LEAST_APERTURE_DEG} degrees or more"
+        )
+    aspect_rad, wavenumbers = geometry_of(capture).aspect_rad(), wavenumber(capture.frequency_hz)
+    from_middle = np.full(capture.valid.size, np.pi)
+    from_middle[capture.valid] = abs(aspect_rad - (aspect_rad.min() + aspect_rad.max()) / 2)
+    widest_rad, offset_m = from_middle[capture.valid].max(), 0.0
+    halves_rad = [widest_rad / 2**n for n in range(5, 0, -1) if widest_rad / 2**n > np.radians(_LEAST_APERTURE_DEG / 2)]
+    for half_rad in (*halves_rad, widest_rad, widest_rad):
+        part = _moved(replace(capture, valid=capture.valid & (from_middle <= half_rad)), offset_m)
+        x_cell_m, y_cell_m = axis_cells_m(part)
+        projector = Projector(part, lay_grid(frame_target(part).extent, (x_cell_m / 2, y_cell_m / 2), 1, aligned=True))
+        samples, blur = windowed_samples(part, "none"), np.outer(1 - np.cos(from_middle), wavenumbers)
+        trials_m = _TRIALS * min(_SEARCH_RAD / (wavenumbers.mean() * (1 - np.cos(half_rad))), 1.0)
+        scores = [
+            np.sum(power_of(projector.adjoint(samples * phasor(blur * trial_m))).astype(float) ** 2)
+            for trial_m in trials_m
+        ]
+        offset_m += float(np.interp(peak_places(np.array(scores)), np.arange(_TRIALS.size), trials_m))
+    return replace(
+        _moved(capture, offset_m), provenance=capture.provenance.after("centre", centre_offset_m=round(offset_m, 5))
+    )
+
+
+def _moved(capture: Capture, offset_m: float) -> Capture:
+    range_m = None if capture.range_m is None else capture.range_m + offset_m
+    if capture.reference_range_m is not None:
+        return replace(capture, range_m=range_m)
+    # Calibrated amplitudes are those of points at the centre, which has moved.
+    spreading = (
+        1.0 if range_m is None or capture.scale != "sqrt(m2)" else float(np.mean(range_m / (range_m - offset_m))) ** 2
+    )
+    return replace(
+        capture,
+        range_m=range_m,
+        samples=capture.samples * spreading * phasor(wavenumber(capture.frequency_hz) * offset_m),
+    )
