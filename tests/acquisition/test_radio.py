@@ -33,6 +33,13 @@ def field(**changes):
     return "field.yaml"
 
 
+def north_and_east_m(time_s):
+    """Where the example's aircraft is, with north real and east imaginary."""
+    flight = EXAMPLE["simulation"]["flight"]
+    start_m = flight["range_m"] * np.exp(1j * np.radians(flight["azimuth_deg"]))
+    return start_m + flight["speed_m_s"] * np.exp(1j * np.radians(flight["heading_deg"])) * time_s
+
+
 def assert_one_clean_point(capture, share=0.99):
     """Each valid sweep is one complex exponential: the steps join, and nothing has shifted."""
     for sweep in capture.samples[0, capture.valid]:
@@ -126,8 +133,20 @@ def test_every_set_up_keeps_the_target_in_its_gate(cli, changes):
     assert capture.valid.all()
     assert_one_clean_point(capture)
     np.testing.assert_allclose(np.diff(capture.time_s), 1 / 200, atol=1e-9)
-    assert np.median(capture.track.range_m) == pytest.approx(7770, abs=80)
-    assert np.median(capture.track.azimuth_deg) == pytest.approx(355.9, abs=1.5)
+    track = capture.track
+    assert track.time_s[0] + 4 < capture.time_s[0] < capture.time_s[-1] < track.time_s[-1] - 4
+
+    def misses(delay_s):
+        """In range and azimuth. The flight crosses north at 8.3 s, so azimuths are compared on the circle."""
+        true_m = north_and_east_m(track.time_s + delay_s)
+        return track.range_m - abs(true_m), np.angle(np.exp(1j * np.radians(track.azimuth_deg)) / true_m, deg=True)
+
+    # The flight starts with the simulator, and the capture's clock only once the run has connected.
+    delay_s = min(np.arange(0, 1, 0.01), key=lambda delay_s: misses(delay_s)[1] @ misses(delay_s)[1])
+    misses_m, misses_deg = misses(delay_s)
+    # Five times the tracker's noise.
+    assert abs(misses_m).max() < 25
+    assert abs(misses_deg).max() < 0.5
 
 
 def test_a_radio_with_no_hardware_time_is_synchronised_on_the_direct_path(cli):
