@@ -226,7 +226,7 @@ class RoomSettings(Settings):
 
     cable_delay_s: Quantity | None = None
     ripple_db: Quantity | None = None
-    leakage_db: Quantity | None = None
+    leakage_dbsm: Quantity | None = None
     wall_dbsm: Quantity | None = None
     mount_dbsm: Quantity | None = None
     drift_db: Quantity | None = None

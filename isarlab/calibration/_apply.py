@@ -77,13 +77,13 @@ def apply_calibration(
     )
     centred = ranges_m is not None or absolute
     # Sweeps are now referred to one range. Where the antenna's own varies, the capture must say so.
-    zero_m: Any = (
-        range_m if ranges_m is not None and np.ptp(ranges_m) > 1e-9 else None if centred else capture.reference_range_m
-    )
+    zero_m: Any = range_m if ranges_m is not None and np.ptp(ranges_m) > 1e-9 else None
+    if not centred and capture.reference_range_m is not None:
+        zero_m = 0.0
     return replace(
         capture,
         samples=_in_place(parts, capture),
-        reference_range_m=zero_m if centred or zero_m is None else 0.0,
+        reference_range_m=zero_m,
         scale="sqrt(m2)" if absolute else "relative",
         trusted_hz=trusted_hz,
         provenance=capture.provenance.after("calibrate", result="dBsm" if absolute else "relative, not dBsm", **facts),
@@ -117,7 +117,7 @@ def _without_room(sweeps: Complex, room: Complex, band: Band | None, drift: Drif
 
 
 def _span_m(gate_m: GateChoice, band: Band | None, ranges_m: Real | None, located: bool) -> tuple[float, float] | None:
-    """By default half the stand-off each way, which shuts out the leakage and cannot cut a target that fits the beam."""
+    """By default half the stand-off each way, which shuts out the leakage and cuts no target that fits the beam."""
     if not isinstance(gate_m, str):
         return gate_m
     if gate_m == "none" or band is None or not located or ranges_m is None:

@@ -75,7 +75,7 @@ def room_for(capture: Capture, background: Capture, band: Band | None) -> Comple
     apart_deg = abs((known_deg[near] - wanted_deg + 180) % 360 - 180)
     if (worst := apart_deg.min(axis=0)).max() > max(0.3 * np.median(np.diff(np.sort(known_deg))), 0.06):
         raise InputError(
-            f"the background has no sweep at {wanted_deg[worst.argmax()]:g} deg; measure it at the same angles, or at one"
+            f"the background has no sweep at {wanted_deg[worst.argmax()]:g} deg; measure at the same angles, or at one"
         )
     return sweeps[:, np.take_along_axis(near, apart_deg.argmin(axis=0)[None], 0)[0]]
 
@@ -125,4 +125,4 @@ def _match(series: Complex, band: Band) -> tuple[Complex, Real]:
         value, first, second = (np.polynomial.polynomial.polyval(cells, terms, tensor=False) for terms in derivatives)
         curvature = np.minimum(abs(first) ** 2 + (value.conj() * second).real, -1e-300)
         cells = (cells - (value.conj() * first).real / curvature).clip(-1, 1)
-    return value + 1e-300, cells * band.cell_m
+    return np.asarray(value + 1e-300, complex), cells * band.cell_m

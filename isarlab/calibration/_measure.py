@@ -1,5 +1,6 @@
 """Learns a bench from its empty room and a reference target."""
 
+from math import remainder
 from typing import Any
 
 import numpy as np
@@ -127,7 +128,7 @@ def _reference_peak_m(echo: Complex, band: Band, range_m: float | None, lone: bo
     power = band.power(echo, np.kaiser(echo.size, 9))
     there = power[abs(band.ranges_m(power.size, beyond_m) - beyond_m) <= reach_m].max(initial=0)
     if there > max(300 * np.median(power), 1e-5 * power.max()) and abs(range_m % band.period_m) > 2 * reach_m:
-        return band.peak_m(echo, beyond_m, reach_m)
+        return about_m + remainder(band.peak_m(echo, beyond_m, reach_m) - about_m, band.period_m)
     return peak_m
 
 

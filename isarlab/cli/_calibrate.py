@@ -43,6 +43,8 @@ def calibrate(
     channel: Channel = None,
 ) -> None:
     """Subtract the room, gate, and scale to square metres by a reference target."""
+    import numpy as np
+
     from isarlab import Standard, load, load_calibration, measure_calibration, pipeline, save
     from isarlab.calibration._matching import cut_to
     from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
@@ -53,7 +55,7 @@ def calibrate(
 
     capture = load(source)
     capture = capture if channel is None else capture.select_channel(channel)
-    capture = capture if range_m is None else replace(capture, range_m=range_m)
+    capture = capture if range_m is None else replace(capture, range_m=np.array(range_m))
     if band_hz:
         inside = (capture.frequency_hz >= band_hz[0]) & (capture.frequency_hz <= band_hz[1])
         if not inside.any():
@@ -110,6 +112,6 @@ def calibrate(
             f"{name} at {place:.4f} m" for name, place in zip(result.channels, strongest_echo_m(result), strict=True)
         )
     say_facts(facts)
-    for value, path in [*((result, output) for output in outputs), *((known, path) for path in kept)]:
-        save(value, path)
+    for path in (*outputs, *kept):
+        save(known if path in kept else result, path)
         say(f"Wrote {path}")

@@ -26,6 +26,8 @@ from isarlab.processing.imaging._survey import Extent, axis_cells_m, frame_targe
 _FEWEST_PULSES = 16
 _STEPS = 40
 _ROUNDS = 2
+# One frequency tells a point's range, and so its spreading, only once the image has shrunk to points.
+_ROUNDS_WITHOUT_RANGE = 10
 _WORST_FIT = 0.05
 
 
@@ -40,11 +42,9 @@ def rcs_pattern(
     measured = capture.samples[:, capture.valid] * phasor(
         np.outer(centre_offset_m(capture)[capture.valid], wavenumber(capture.frequency_hz))
     )
-    values, trusted, geometry = (
-        measured,
-        np.ones(measured.shape[1], bool),
-        geometry_of(capture) if has_geometry(capture) else None,
-    )
+    values: Complex = measured
+    trusted = np.ones(measured.shape[1], bool)
+    geometry = geometry_of(capture) if has_geometry(capture) else None
     if geometry is None and trusted.size > 1:
         raise InputError("an RCS pattern needs each pulse's angle; add angle_deg")
     imageable = geometry is not None and np.unique(geometry.aspect_rad().round(6)).size >= _FEWEST_PULSES
@@ -112,20 +112,23 @@ def _through_image(
         _inside(grid, remove_m) if remove_m else np.zeros(grid.shape, bool)
     )
     pictures, patterns = abs(backproject(capture, grid, "blackman")[0]), []
+    bright = np.zeros(grid.shape, bool)
     for index, (sweeps, picture) in enumerate(zip(measured, pictures, strict=True)):
         scale = float(abs(sweeps).max()) or 1.0
         image, left = _fitted(
             near, (sweeps / scale).astype(np.complex64), picture, part_of(progress, index, len(measured))
         )
+        bright |= abs(image) >= 0.1 * abs(image).max()
         if power_of(left).sum() * scale**2 > _WORST_FIT * power_of(sweeps).sum():
             warn(
                 "the image does not explain all of the echo, and the rest is not corrected; is there noise or clutter?"
             )
         # What the image leaves unexplained belongs to no region, and passes unchanged unless one is chosen.
         patterns.append(scale * (out.forward(image * kept) + (0 if keep_m else left)))
-    rows, columns = np.nonzero(pictures.max(axis=0) >= 0.1 * pictures.max())
-    across_m = np.outer(geometry.look()[:: max(1, len(geometry.offset_m) // 8)] @ [-1j, 1], 1).ravel()
-    return np.stack(patterns), float(abs(np.outer(across_m.conj(), grid.x_m[columns] + 1j * grid.y_m[rows]).real).max())
+    rows, columns = np.nonzero(bright)
+    look = geometry.look()[:: max(1, len(geometry.offset_m) // 8)]
+    across_m = np.outer(look[:, 1], grid.x_m[columns]) - np.outer(look[:, 0], grid.y_m[rows])
+    return np.stack(patterns), float(abs(across_m).max())
 
 
 def _grid(capture: Capture) -> Grid:
@@ -151,8 +154,9 @@ def _inside(grid: Grid, region: Extent) -> np.ndarray:
 
 def _fitted(path: ProjectionPath, sweeps: Complex, picture: Real, progress: Progress | None) -> tuple[Complex, Complex]:
     """Weighted least squares by conjugate gradients: the image, and what it leaves of the sweeps."""
-    for done in range(_ROUNDS):
-        weights = (picture / (picture.max() + 1e-30) + 1e-3).astype(np.float32)
+    rounds = _ROUNDS if sweeps.shape[-1] > 1 else _ROUNDS_WITHOUT_RANGE
+    for done in range(rounds):
+        weights = (picture / (picture.max() + 1e-30) + max(1e-3 / 10**done, 1e-6)).astype(np.float32)
         image, left = np.zeros(picture.shape, np.complex64), sweeps.copy()
         direction, previous = np.zeros_like(image), np.inf
         for step in range(_STEPS):
@@ -165,6 +169,6 @@ def _fitted(path: ProjectionPath, sweeps: Complex, picture: Real, progress: Prog
             length = size / float(power_of(echoes).sum(dtype=np.float64))
             image, left = image + length * direction, left - length * echoes
             if progress:
-                progress(done * _STEPS + step + 1, _ROUNDS * _STEPS)
+                progress(done * _STEPS + step + 1, rounds * _STEPS)
         picture = abs(image) ** 1.5
     return image, left

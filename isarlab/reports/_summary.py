@@ -75,10 +75,11 @@ def image_facts(image: Image) -> dict[str, str]:
     row_label = "y" if name == "x_m" else "range"
     channel, row, column = np.unravel_index(np.argmax(abs(image.values)), image.values.shape)
     peak_db = 20 * np.log10(max(float(abs(image.values[channel, row, column])), 1e-30))
+    level_unit = "dBsm" if image.scale == "sqrt(m2)" else "dB"
     return {
         "Grid": f"{columns.size} x {image.y_m.size} pixels; {label} {_span(columns, unit, 4)}, "
         f"{row_label} {_span(image.y_m, 'm', 4)}",
-        "Peak": f"{peak_db:.1f} {'dBsm' if image.scale == 'sqrt(m2)' else 'dB'} at {label} {round(columns[column], 9):.4g} {unit}, "
+        "Peak": f"{peak_db:.1f} {level_unit} at {label} {round(columns[column], 9):.4g} {unit}, "
         f"{row_label} {round(image.y_m[row], 9):.4g} m",
     }
 

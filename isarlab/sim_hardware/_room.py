@@ -1,4 +1,4 @@
-"""What a real chamber adds to a target's echo: cables, leakage, walls, a mount, and drift. And a sphere to calibrate by."""
+"""What a chamber adds to a target's echo: cables, leakage, walls, a mount and drift; and a reference sphere."""
 
 from dataclasses import dataclass
 
@@ -19,20 +19,16 @@ class Room:
 
     cable_delay_s: float = 8e-9
     ripple_db: float = 0.7
-    leakage_db: float = 20.0
-    """Above the target's points together."""
+    leakage_dbsm: float = 15.0
+    """As strong as the echo of a point of this RCS at the centre."""
     wall_dbsm: float = -5.0
     mount_dbsm: float = -35.0
     drift_db: float = 0.3
     drift_s: float = 3e-12
 
     def echoes(self, scene: Scene, frequency_hz: Real, table_deg: Real) -> Complex:
-        sizes = [abs(echo_size(point, np.array(scene.range_m))) for point in scene.points or (Point(0, 0, -20),)]
-        leakage = (
-            np.linalg.norm(sizes)
-            * 10 ** (self.leakage_db / 20)
-            * np.exp(-4j * np.pi * frequency_hz * _LEAKAGE_PATH_M / speed_of_light)
-        )
+        size = echo_size(Point(0, 0, self.leakage_dbsm), np.array(scene.range_m))
+        leakage = size * np.exp(-4j * np.pi * frequency_hz * _LEAKAGE_PATH_M / speed_of_light)
         walls = [
             (Point(0, 0, self.wall_dbsm - 6 * count), np.array(scene.range_m * (1.7 + 0.13 * count)))
             for count in range(2)
@@ -59,4 +55,4 @@ def sphere_root_rcs(diameter_m: float, frequency_hz: Real) -> Complex:
         magnetic = jv(n + 0.5, x) / hankel2(n + 0.5, x)
         electric = (x * jv(n - 0.5, x) - n * jv(n + 0.5, x)) / (x * hankel2(n - 0.5, x) - n * hankel2(n + 0.5, x))
     series = np.nansum((-1.0) ** n * (2 * n + 1) * (electric - magnetic), axis=1)
-    return 1j * series * speed_of_light / frequency_hz / (2 * np.sqrt(np.pi))
+    return -1j * series * speed_of_light / frequency_hz / (2 * np.sqrt(np.pi))

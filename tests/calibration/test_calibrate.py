@@ -76,7 +76,7 @@ def test_a_second_sphere_reads_as_mie_over_the_trusted_band(frequency_hz):
     pattern = rcs(
         calibrated(sweeps(standard=second, drift=(0.3, 5), frequency_hz=frequency_hz), bench(frequency_hz=frequency_hz))
     )
-    assert np.ptp(pattern.frequency_hz) > 3e9
+    assert np.ptp(pattern.frequency_hz) > 0.7 * np.ptp(BAND)
     np.testing.assert_allclose(pattern.values[0, 0], second.amplitude(pattern.frequency_hz), rtol=0.0116)
 
 
@@ -187,7 +187,7 @@ def test_a_region_is_kept_or_removed():
 def test_a_guided_campaign_in_the_simulated_room(cli, campaign_file):
     scatterers = [{"x_m": x, "y_m": y, "rcs_dbsm": level} for x, y, level in POINTS]
     changes = {
-        "radar": {"points": 401, "if_bandwidth_hz": 100},
+        "radar": {"points": 401, "if_bandwidth_hz": 1, "power_dbm": 0},
         "geometry": {"range_m": 5},
         "calibration": {"sphere_diameter_m": 0.15},
     }
@@ -204,7 +204,6 @@ def test_a_guided_campaign_in_the_simulated_room(cli, campaign_file):
             "ideal": False,
             "scatterers": scatterers[:0],
             "sphere_diameter_m": 0.1,
-            "room": {"leakage_db": 33.15},
         },
     )
     cli("acquire", path, "-o", "second.h5", "--simulate").assert_ok()
