@@ -1,5 +1,6 @@
 """Learns a bench from its empty room and a reference target."""
 
+from dataclasses import replace
 from math import remainder
 from typing import Any
 
@@ -52,7 +53,7 @@ def measure_calibration(
         if capture is not None:
             require_raw(what, capture)
             warn_of_other_settings(what, settings_of(capture), settings)
-            parts[what] = cut_to(what, capture, like.frequency_hz, like.channels)
+            parts[what] = cut_to(what, _referred_as(like, capture), like.frequency_hz, like.channels)
     known: dict[str, Any] = {"frequency_hz": like.frequency_hz, "channels": like.channels, "settings": settings}
     known["background"] = parts.get("background")
     if reference is None:
@@ -94,6 +95,14 @@ def measure_calibration(
         "trusted_hz": like.frequency_hz[gates[0].trusted][[0, -1]].tolist() if gates[0].trusted.any() else None,
     }
     return Calibration(**known, response=response, delay_m=delay_m, range_m=range_m, facts=facts)
+
+
+def _referred_as(like: Capture, capture: Capture) -> Capture:
+    """A sweep that states no range, such as a bare Touchstone file, has its zero of phase where the target's is."""
+    zero_m = like.range_m if like.reference_range_m is None else like.reference_range_m
+    if zero_m is None or capture.reference_range_m is not None or centre_range_m(capture) is not None:
+        return capture
+    return replace(capture, reference_range_m=np.array(zero_m.mean()))
 
 
 def _reference_echoes(

@@ -1,13 +1,12 @@
 """isarlab calibrate"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from isarlab.cli._console import say, say_facts
-from isarlab.cli._options import Channel, Input, output_option
+from isarlab.cli._options import Channel, Input, Range, output_option
 from isarlab.core._errors import InputError
 
 Pair = tuple[float, float] | None
@@ -32,7 +31,7 @@ def calibrate(
     cable_delay_s: Annotated[float | None, _option("T", "The cables' delay, where there is no reference.")] = None,
     calibration: Annotated[Path | None, _option("FILE", "A saved calibration, instead of all the above.")] = None,
     save_calibration: Annotated[Path | None, _option("FILE", "Keep the calibration for other captures.")] = None,
-    range_m: Annotated[float | None, _option("R", "Antenna to centre, if the capture does not say.")] = None,
+    range_m: Range = None,
     band_hz: Annotated[Pair, _option("LOW HIGH", "Use only these frequencies.")] = None,
     gate_m: Annotated[Pair, _option("NEAR FAR", "About the centre. By default half the range each way.")] = None,
     gate: Annotated[bool, typer.Option(help="Gate in range.")] = True,
@@ -43,19 +42,17 @@ def calibrate(
     channel: Channel = None,
 ) -> None:
     """Subtract the room, gate, and scale to square metres by a reference target."""
-    import numpy as np
 
     from isarlab import Standard, load, load_calibration, measure_calibration, pipeline, save
     from isarlab.calibration._matching import cut_to
+    from isarlab.cli._inputs import adjusted
     from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
     from isarlab.formats._containers import RECORD_SUFFIXES
     from isarlab.formats._delimited import read_table
     from isarlab.processing.imaging._profiles import strongest_echo_m
     from isarlab.reports._summary import step_facts
 
-    capture = load(source)
-    capture = capture if channel is None else capture.select_channel(channel)
-    capture = capture if range_m is None else replace(capture, range_m=np.array(range_m))
+    capture = adjusted(load(source), channel, range_m)
     if band_hz:
         inside = (capture.frequency_hz >= band_hz[0]) & (capture.frequency_hz <= band_hz[1])
         if not inside.any():

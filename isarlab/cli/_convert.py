@@ -4,24 +4,32 @@ from pathlib import Path
 from typing import Annotated
 
 from isarlab.cli._console import say
-from isarlab.cli._options import Channel, Input, output_option
+from isarlab.cli._options import Channel, Input, Range, output_option
 
 
 def convert(
-    source: Input, outputs: Annotated[list[Path], output_option(".h5, .npz or .mat.")], channel: Channel = None
+    source: Input,
+    outputs: Annotated[list[Path], output_option(".h5, .npz or .mat.")],
+    channel: Channel = None,
+    range_m: Range = None,
 ) -> None:
     """Write a capture or an image in another format."""
+    from isarlab.cli._inputs import adjusted
     from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
     from isarlab.core._capture import Capture
+    from isarlab.core._errors import InputError
     from isarlab.formats._containers import RECORD_SUFFIXES
     from isarlab.formats._files import load_any, save
 
     value = load_any(source)
     check_outputs(outputs, RECORD_SUFFIXES, [source])
-    if not isinstance(value, Capture):
+    if isinstance(value, Capture):
+        value = adjusted(value, channel, range_m)
+    elif range_m is not None:
+        raise InputError(f"{source} holds an image, and --range-m is for a capture")
+    else:
         refuse_to_replace_captures(outputs)
-    if channel is not None:
-        value = value.select_channel(channel)
+        value = value if channel is None else value.select_channel(channel)
     for output in outputs:
         save(value, output)
         say(f"Wrote {output}")

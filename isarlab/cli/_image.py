@@ -10,13 +10,19 @@ from isarlab.cli._options import (
     Autofocus,
     Channel,
     Count,
+    DynamicRange,
+    Extent,
     Heading,
     Input,
+    Method,
+    Pixel,
+    Range,
     Site,
     Subaperture,
     Target,
     TrackFile,
     TrackOffset,
+    Window,
     output_option,
 )
 from isarlab.core._errors import InputError, require_choice
@@ -28,17 +34,10 @@ def image(
         list[Path],
         output_option("A picture (.png), a report (.html), an animation (.gif) or pixels (.h5, .npz, .mat)."),
     ],
-    method: Annotated[
-        str, typer.Option(metavar="M", help="auto, backprojection, range-doppler, sparse or music.")
-    ] = "auto",
-    extent_m: Annotated[
-        tuple[float, float, float, float] | None,
-        typer.Option(metavar="X0 X1 Y0 Y1", help="The area to image. By default the target is found and framed."),
-    ] = None,
-    pixel_m: Annotated[
-        float | None, typer.Option(metavar="P", help="By default, about a quarter of a resolution cell.")
-    ] = None,
-    window: Annotated[str, typer.Option(metavar="W", help="taylor, hann, hamming, blackman or none.")] = "taylor",
+    method: Method = "auto",
+    extent_m: Extent = None,
+    pixel_m: Pixel = None,
+    window: Window = "taylor",
     count: Count = None,
     align: Align = None,
     autofocus: Autofocus = None,
@@ -57,10 +56,12 @@ def image(
     ] = "auto",
     frames: Annotated[int, typer.Option(min=2, max=500, metavar="N", help="How many frames a .gif has.")] = 12,
     channel: Channel = None,
-    dynamic_range_db: Annotated[float, typer.Option(min=1, metavar="DB", help="Span of the colour bar.")] = 40,
+    dynamic_range_db: DynamicRange = 40,
+    range_m: Range = None,
 ) -> None:
     """Form an image, and say what was chosen. Motion is removed first where the geometry is unknown."""
     from isarlab.cli._imaging import IMAGE_SUFFIXES, frames_to_file, image_to_files
+    from isarlab.cli._inputs import adjusted
     from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
     from isarlab.cli._tracks import with_track
     from isarlab.formats._files import load
@@ -69,8 +70,7 @@ def image(
     capture = with_track(load(source), track, site, target, track_offset_s, heading_deg)
     check_outputs(outputs, (*IMAGE_SUFFIXES, ".gif"), [source])
     refuse_to_replace_captures(outputs)
-    if channel is not None:
-        capture = capture.select_channel(channel)
+    capture = adjusted(capture, channel, range_m)
     options: dict[str, Any] = {
         "method": method,
         "extent_m": extent_m,

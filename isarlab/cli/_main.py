@@ -13,9 +13,10 @@ import typer
 
 from isarlab._version import __version__
 from isarlab.cli._acquire import acquire
+from isarlab.cli._batch import batch
 from isarlab.cli._calibrate import calibrate
 from isarlab.cli._check import check
-from isarlab.cli._console import complain
+from isarlab.cli._console import complain, explained
 from isarlab.cli._convert import convert
 from isarlab.cli._dechirp import dechirp
 from isarlab.cli._demo import demo
@@ -26,12 +27,13 @@ from isarlab.cli._plan import plan
 from isarlab.cli._rcs import rcs
 from isarlab.cli._scatterers import scatterers
 from isarlab.cli._sim import sim
-from isarlab.core._errors import IsarlabError, IsarlabWarning
+from isarlab.core._errors import IsarlabWarning
 
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _command in (demo, plan, check, sim, acquire, dechirp, info, convert, calibrate, focus, image, scatterers, rcs):
+_MEASURING = (demo, plan, check, sim, acquire, dechirp)
+for _command in (*_MEASURING, info, convert, calibrate, focus, image, scatterers, rcs, batch):
     app.command()(_command)
 
 
@@ -59,21 +61,11 @@ def main(words: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("ISARLAB_TRACEBACK"):
             raise
-        complain("error", _explained(error))
+        complain("error", explained(error))
         return 1
     if status == _INTERRUPTED:
         complain("error", "interrupted")
     return status or 0
-
-
-def _explained(error: Exception) -> str:
-    if isinstance(error, IsarlabError | OSError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "out of memory; use a smaller grid or a smaller capture"
-    if isinstance(error, typer.Abort):
-        return "stopped, as there was no answer"
-    return f"unexpected {type(error).__name__}: {error}; run again with ISARLAB_TRACEBACK=1 and report what it prints"
 
 
 @contextmanager

@@ -5,12 +5,27 @@ from typing import Annotated, Any
 
 import typer
 
-Input = Annotated[Path, typer.Argument(metavar="INPUT", help="A capture (.h5, .npz, .mat) or a descriptor (.yaml).")]
+Input = Annotated[
+    Path,
+    typer.Argument(
+        metavar="INPUT",
+        help="A capture (.h5, .npz, .mat), a Touchstone, CITI or CSV file, a folder of those, or a descriptor (.yaml).",
+    ),
+]
 CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign file.")]
 Simulate = Annotated[bool, typer.Option("--simulate", help="Run the drivers against simulated instruments.")]
 Transcript = Annotated[Path | None, typer.Option(metavar="FILE.jsonl", help="Append all wire traffic to this file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Channel = Annotated[str | None, typer.Option(metavar="NAME", help="Use this channel alone.")]
+Range = Annotated[float | None, typer.Option(metavar="R", help="Antenna to centre, if the capture does not say.")]
+Method = Annotated[str, typer.Option(metavar="M", help="auto, backprojection, range-doppler, sparse or music.")]
+Extent = Annotated[
+    tuple[float, float, float, float] | None,
+    typer.Option(metavar="X0 X1 Y0 Y1", help="The area to image. By default the target is found and framed."),
+]
+Pixel = Annotated[float | None, typer.Option(metavar="P", help="By default, about a quarter of a resolution cell.")]
+Window = Annotated[str, typer.Option(metavar="W", help="taylor, hann, hamming, blackman or none.")]
+DynamicRange = Annotated[float, typer.Option(min=1, metavar="DB", help="Span of the colour bar.")]
 Align = Annotated[str | None, typer.Option(metavar="M", help="Range alignment: auto, correlation, entropy or none.")]
 Autofocus = Annotated[
     str | None,

@@ -129,7 +129,7 @@ class Capture:
 
     def select_channel(self, name: str) -> Self:
         """This capture with the named channel alone."""
-        require_choice("channel", name, self.channels)
+        name = self.channels[channel_index(self.channels, name)]
         return replace(
             self,
             samples=self.samples[self.channels.index(name)],
@@ -166,11 +166,19 @@ def valid_samples(capture: Capture) -> Complex:
     return np.where(capture.valid[:, None], capture.samples, 0)
 
 
-def with_pulses(capture: Capture, pulses: slice) -> Capture:
+def with_pulses(capture: Capture, pulses: slice | Mask) -> Capture:
     names = [name for name in ARRAY_NAMES[2:] if np.ndim(getattr(capture, name))]
     return replace(
         capture, samples=capture.samples[:, pulses], **{name: getattr(capture, name)[pulses] for name in names}
     )
+
+
+def channel_index(channels: Sequence[str], name: str) -> int:
+    """In any case, unless that leaves two."""
+    alike = [channel for channel in channels if channel.lower() == name.lower()]
+    name = alike[0] if len(alike) == 1 else name
+    require_choice("channel", name, channels)
+    return channels.index(name)
 
 
 def channel_names(channels: Sequence[str] | None, count: int) -> tuple[str, ...]:

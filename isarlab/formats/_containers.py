@@ -19,6 +19,7 @@ Record = dict[str, Any]
 """Arrays, texts, and nested records for MATLAB structs and HDF5 groups."""
 
 _LARGEST_MAT_VARIABLE = 2**31 - 1024
+_DEEPEST = 32
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Streamed:
 
 def read_record(path: Path) -> Record:
     require_file(path)
-    with _reading(path):
+    with reading(path):
         return _READERS[path.suffix.lower()](path)
 
 
@@ -56,7 +57,7 @@ def require_file(path: Path) -> None:
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except IsarlabError:
@@ -72,22 +73,52 @@ def _require_room(path: Path, name: str, byte_count: int) -> None:
     require_memory(2 * byte_count, f"{path}: '{name}'", "split the file or use a larger computer")
 
 
-def _read_h5(path: Path) -> Record:
+def _read_h5(path: Path, matlab: bool = False) -> Record:
     record: Record = {}
 
     def take(name: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset):
+        if isinstance(item, h5py.Dataset) and not (matlab and name.startswith("#")):
+            if name.count("/") > _DEEPEST:
+                raise InputError(f"{path} nests more than {_DEEPEST} deep")
             _require_room(path, name, math.prod(item.shape or ()) * item.dtype.itemsize)
             *groups, leaf = name.split("/")
             holder = record
             for group in groups:
                 holder = holder.setdefault(group, {})
-            holder[leaf] = item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
+            holder[leaf] = _dataset_value(item, matlab)
 
     with h5py.File(path, "r") as file:
         record |= {name: value.decode() if isinstance(value, bytes) else value for name, value in file.attrs.items()}
         file.visititems(take)
     return record
+
+
+def _dataset_value(dataset: Any, matlab: bool) -> Any:
+    if h5py.check_string_dtype(dataset.dtype):
+        return dataset.asstr(errors="replace")[()]
+    value = dataset[()]
+    if [name.lower() for name in dataset.dtype.names or ()] in (["real", "imag"], ["re", "im"]):
+        real, imaginary = (value[name] for name in dataset.dtype.names)
+        value = real + 1j * imaginary
+    if not matlab:
+        return value
+    text = dataset.attrs.get("MATLAB_class") in (b"char", "char")
+    if dataset.attrs.get("MATLAB_empty"):
+        return "" if text else np.empty((0, 0))
+    # MATLAB stores its columns as HDF5's rows.
+    return value.T.astype("<u2").tobytes().decode("utf-16-le", "replace") if text else value.T
+
+
+def _read_npy(path: Path) -> Record:
+    """The one array has the empty name."""
+    try:
+        mapped = np.lib.format.open_memmap(path, "r")
+    except ValueError as error:
+        if "Python objects" not in str(error):
+            raise
+        raise InputError(f"{path} holds pickled objects, which are never opened; save a plain array") from None
+    _require_room(path, path.stem, mapped.nbytes)
+    return {"": np.array(mapped)}
 
 
 def _write_h5(path: Path, record: Record) -> None:
@@ -147,7 +178,9 @@ def _read_mat(path: Path) -> Record:
 
     with path.open("rb") as file:
         if scipy.io.matlab.matfile_version(file)[0] == 2:
-            raise InputError(f"{path} is a MAT v7.3 file, which cannot be read; save it with MATLAB's -v7 option")
+            return _read_h5(path, matlab=True)
+        for name, shape, kind in scipy.io.whosmat(file):
+            _require_room(path, name, 0 if kind == "sparse" else 8 * math.prod(map(int, shape)))
         return {name: plain(value) for name, value in scipy.io.loadmat(file).items() if not name.startswith("__")}
 
 
@@ -163,4 +196,5 @@ def _write_mat(path: Path, record: Record) -> None:
 _READERS: dict[str, Callable[[Path], Record]] = {".h5": _read_h5, ".npz": _read_npz, ".mat": _read_mat}
 _WRITERS: dict[str, Callable[[Path, Record], None]] = {".h5": _write_h5, ".npz": _write_npz, ".mat": _write_mat}
 _READERS[".hdf5"], _WRITERS[".hdf5"] = _read_h5, _write_h5
-RECORD_SUFFIXES = tuple(_WRITERS)
+_READERS[".npy"] = _read_npy
+RECORD_SUFFIXES, ARRAY_SUFFIXES = tuple(_WRITERS), tuple(_READERS)

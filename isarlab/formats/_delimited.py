@@ -115,6 +115,13 @@ def read_table(path: Path, text: str | None = None) -> Table:
     return Table(path, preamble, (names + [""] * width)[:width], rows, numbers, commas)
 
 
+def read_matrix(path: Path) -> np.ndarray:
+    """Every cell, real or complex."""
+    table = read_table(path)
+    kind = complex if any(cell[-1:] in ("i", "j", "I", "J", ")") for row in table.rows for cell in row) else float
+    return np.stack([table.column(index, kind) for index in range(len(table.names))], axis=1)
+
+
 def _delimiter(lines: list[str]) -> str:
     sample = [line for line in lines[:_SNIFFED_LINES] if not line.lstrip(' "').startswith(_COMMENT_MARKS)]
 

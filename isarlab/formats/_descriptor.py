@@ -3,66 +3,55 @@
 import glob
 import re
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import model_validator
 
-from isarlab.core._arrays import numeric
 from isarlab.core._capture import ARRAY_NAMES, Capture
-from isarlab.core._errors import InputError, naming, suggest
+from isarlab.core._errors import InputError, naming, suggest, warn
 from isarlab.core._provenance import Provenance
-from isarlab.core._settings import Settings
 from isarlab.core._units import looks_like_number, parse_quantity
-from isarlab.formats._containers import RECORD_SUFFIXES, Record, read_record
-from isarlab.formats._records import require_complex, vector
+from isarlab.formats._descriptor_keys import Descriptor
+from isarlab.formats._descriptor_parts import Part, read_arrays, read_part, variable
+from isarlab.formats._instrument_files import sweep_files
+from isarlab.formats._names import natural_order, number_by_pattern
+from isarlab.formats._recordings import analytic
+from isarlab.formats._records import vector
 from isarlab.formats._yaml import read_yaml
 
 _POSITIONS = ("antenna_m", "receiver_m")
-
-
-class Descriptor(Settings):
-    file: str
-    samples: str
-    axes: list[Literal["channel", "pulse", "frequency", "range"]]
-    phase_sign: Literal["-1", "+1", "1"] = "-1"
-    channels: list[str] | None = None
-    frequency_hz: Any
-    time_s: Any = None
-    dwell_s: Any = None
-    angle_deg: Any = None
-    range_m: Any = None
-    antenna_m: Any = None
-    receiver_m: Any = None
-    reference_range_m: Any = None
-    valid: Any = None
-
-    @model_validator(mode="after")
-    def _check_axes(self) -> Self:
-        if len(set(self.axes)) != len(self.axes) or ("frequency" in self.axes) == ("range" in self.axes):
-            raise ValueError("axes must name each axis once, one of them frequency or range, as in [frequency, pulse]")
-        return self
+_RECIPE_KEYS = ("start", "step", "stop", "from_name", "variable", "file", "unit")
 
 
 def described_files(path: Path) -> list[Path]:
-    return _matching_files(path.parent, _read(path).file)
+    descriptor = _read(path)
+    patterns = [descriptor.file, descriptor.phase_file, descriptor.imaginary_file]
+    patterns += [recipe.get("file") for _, recipe in descriptor if isinstance(recipe, dict)]
+    return [file for pattern in patterns if pattern for file in _matching_files(path.parent, str(pattern))]
 
 
 def load_described(path: Path) -> Capture:
     descriptor = _read(path)
     with naming(path):
-        parts = [_Part(file, descriptor) for file in _matching_files(path.parent, descriptor.file)]
-        if len({part.samples.shape[::2] for part in parts}) > 1:
-            odd = next(part for part in parts if part.samples.shape[::2] != parts[0].samples.shape[::2])
-            raise InputError(f"{odd.path.name} has other channels or frequencies than {parts[0].path.name}")
-        arrays = {
-            name: _array(name, recipe, parts)
-            for name in ARRAY_NAMES[1:]
-            if (recipe := getattr(descriptor, name, None)) is not None
-        }
-        provenance = Provenance().after("import", descriptor=descriptor.model_dump(exclude_none=True), files=len(parts))
+        parts = [read_part(*pair, descriptor) for pair in _file_pairs(path.parent, descriptor)]
+        first = parts[0]
+        for part in parts:
+            if (part.samples.shape[::2], part.channels) != (first.samples.shape[::2], first.channels):
+                raise InputError(f"{part.path.name} has other channels or frequencies than {first.path.name}")
+        arrays = _arrays(descriptor, parts, path.parent)
         samples = np.concatenate([part.samples for part in parts], axis=1)
-        return Capture(samples, **arrays, channels=descriptor.channels, provenance=provenance)
+        if samples.dtype.kind != "c":
+            samples = analytic(samples, ascending=arrays["frequency_hz"].flat[-1] > arrays["frequency_hz"].flat[0])
+            # Real beats have no negative ranges, so their zero is at the radar, never at the centre.
+            if _has_range(arrays):
+                arrays.setdefault("reference_range_m", 0.0)
+        elif descriptor.phase_sign != "-1":
+            samples = samples.conj()
+        facts = {"files": len(parts)} | ({"instrument_files": True} if first.channels else {})
+        if first.channels and _has_range(arrays) and "reference_range_m" not in arrays:
+            warn(f"{path}: phase is taken as zero at the rotation centre; for raw sweeps add reference_range_m: 0")
+        provenance = Provenance().after("import", descriptor=descriptor.model_dump(exclude_none=True), **facts)
+        return Capture(samples, **arrays, channels=descriptor.channels or first.channels, provenance=provenance)
 
 
 def _read(path: Path) -> Descriptor:
@@ -72,57 +61,79 @@ def _read(path: Path) -> Descriptor:
     return Descriptor.read(content, str(path))
 
 
+def _has_range(arrays: dict[str, Any]) -> bool:
+    return "range_m" in arrays or "antenna_m" in arrays
+
+
+def _file_pairs(folder: Path, descriptor: Descriptor) -> list[tuple[Path, Path | None]]:
+    files = _matching_files(folder, descriptor.file)
+    if not (pattern := descriptor.phase_file or descriptor.imaginary_file):
+        return [(file, None) for file in files]
+    partners = _matching_files(folder, pattern)
+    files = [file for file in files if file not in partners]
+    if len(files) != len(partners):
+        raise InputError(f"'{descriptor.file}' names {len(files)} files of its own, and '{pattern}' {len(partners)}")
+    for file, partner in zip(files, partners, strict=True):
+        if len(files) > 1 and re.findall(r"-?[0-9]+", file.stem) != re.findall(r"-?[0-9]+", partner.stem):
+            raise InputError(f"{file.name} would be paired with {partner.name}, which has other numbers in its name")
+    return list(zip(files, partners, strict=True))
+
+
 def _matching_files(folder: Path, pattern: str) -> list[Path]:
+    """As on Windows, where a descriptor may have been written: in any case, and with either slash."""
     if (folder / pattern).is_file():
         return [folder / pattern]
-    names = glob.glob(pattern, root_dir=folder)  # noqa: PTH207 - Path.glob takes no absolute pattern
+    if (folder / pattern).is_dir() and (files := sweep_files(folder / pattern)):
+        return files
+    start, slash, name = pattern.replace("\\", "/").rpartition("/")
+    if "[" not in name:
+        name = re.sub("[a-zA-Z]", lambda letter: f"[{letter[0].lower()}{letter[0].upper()}]", name)
+    names = glob.glob(start + slash + name, root_dir=folder)  # noqa: PTH207 - Path.glob takes no absolute pattern
     if not names:
         raise InputError(f"no file matches '{pattern}' in {folder.resolve()}; mend 'file'")
-    return [folder / name for name in sorted(names, key=_natural_order)]
+    return [folder / name for name in sorted(names, key=natural_order)]
 
 
-def _natural_order(name: str) -> list[Any]:
-    return [int(piece) if index % 2 else piece.lower() for index, piece in enumerate(re.split("([0-9]+)", name))]
+def _arrays(descriptor: Descriptor, parts: list[Part], folder: Path) -> dict[str, Any]:
+    arrays = {}
+    for name in ARRAY_NAMES[1:]:
+        recipe = getattr(descriptor, name, None)
+        # Each recording's clock starts at zero, so their times cannot be joined.
+        if recipe is None and all(name in part.stated for part in parts) and (name != "time_s" or len(parts) == 1):
+            recipe = {"stated": True}
+        if recipe is not None:
+            arrays[name] = _array(name, _resolved(name, recipe, parts, folder), parts)
+    if "frequency_hz" not in arrays:
+        raise InputError("frequency_hz is missing; add it")
+    return arrays
 
 
-class _Part:
-    """One of the files that are joined along pulses."""
-
-    def __init__(self, path: Path, descriptor: Descriptor) -> None:
-        if path.suffix.lower() not in RECORD_SUFFIXES:
-            raise InputError(f"cannot read {path.name}; 'file' must name {', '.join(RECORD_SUFFIXES)} files")
-        self.path = path
-        self._record = read_record(path)
-        self.samples = self._cube(descriptor)
-        self.pulses = self.samples.shape[1]
-
-    def variable(self, dotted_name: str) -> Any:
-        value: Record | Any = self._record
-        for name in dotted_name.split("."):
-            members = value if isinstance(value, dict) else {}
-            if name not in members:
-                raise InputError(f"{self.path.name} has no variable '{dotted_name}'; {suggest(name, members)}")
-            value = members[name]
-        if isinstance(value, dict):
-            raise InputError(f"'{dotted_name}' is a struct; name one of its fields: {', '.join(value)}")
-        return numeric(f"'{dotted_name}'", value)
-
-    def _cube(self, descriptor: Descriptor) -> Any:
-        stored = self.variable(descriptor.samples)
-        require_complex(descriptor.samples, stored)
-        axes = ["frequency" if axis == "range" else axis for axis in descriptor.axes]
-        array = stored.squeeze() if stored.ndim > len(axes) else stored
-        if array.ndim != len(axes):
-            raise InputError(f"'{descriptor.samples}' has shape {stored.shape}, but axes names {len(axes)} axes")
-        order = ("channel", "pulse", "frequency")
-        array = array.transpose([axes.index(axis) for axis in order if axis in axes])
-        array = np.expand_dims(array, [place for place, axis in enumerate(order) if axis not in axes])
-        if "range" in descriptor.axes:
-            array = np.fft.fft(np.fft.ifftshift(array, axes=-1))
-        return array if descriptor.phase_sign == "-1" else array.conj()
+def _resolved(name: str, recipe: Any, parts: list[Part], folder: Path) -> Any:
+    """The recipes that give the whole axis at once become its values."""
+    count = parts[0].samples.shape[2] if name == "frequency_hz" else sum(part.pulses for part in parts)
+    if isinstance(recipe, list) and name not in _POSITIONS:
+        values = np.array([_number(name, item) for item in recipe])
+    elif isinstance(recipe, dict) and recipe.keys() == {"start", "stop"}:
+        values = np.linspace(_number(name, recipe["start"]), _number(name, recipe["stop"]), count)
+    elif isinstance(recipe, dict) and "file" in recipe and recipe.keys() <= {"file", "variable", "unit"}:
+        file = _matching_files(folder, str(recipe["file"]))[0]
+        values = vector(name, variable(file, read_arrays(file), recipe.get("variable") and str(recipe["variable"])))
+        values = values * _number(name, f"1 {recipe.get('unit', '')}")
+    else:
+        return recipe
+    if values.shape != ((count, 3) if name in _POSITIONS else (count,)):
+        raise InputError(f"{name} has shape {values.shape}, and the samples call for {count} values; check axes")
+    return values
 
 
-def _array(name: str, recipe: Any, parts: list[_Part]) -> Any:
+def _number(name: str, text: Any) -> float:
+    try:
+        return parse_quantity(str(text), name)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _array(name: str, recipe: Any, parts: list[Part]) -> Any:
     if name in _POSITIONS:
         return _positions(name, recipe, parts)
     if name in ("frequency_hz", "dwell_s"):
@@ -135,7 +146,7 @@ def _array(name: str, recipe: Any, parts: list[_Part]) -> Any:
     return values[0] if name.endswith("range_m") and np.ptp(values) == 0 else values
 
 
-def _along_pulses(name: str, recipe: Any, parts: list[_Part]) -> Any:
+def _along_pulses(name: str, recipe: Any, parts: list[Part]) -> Any:
     pieces, first = [], 0
     for part in parts:
         piece = _evaluate(name, recipe, part, first, part.pulses)
@@ -148,7 +159,9 @@ def _along_pulses(name: str, recipe: Any, parts: list[_Part]) -> Any:
     return np.concatenate(pieces)
 
 
-def _positions(name: str, recipe: Any, parts: list[_Part]) -> Any:
+def _positions(name: str, recipe: Any, parts: list[Part]) -> Any:
+    if isinstance(recipe, np.ndarray):
+        return recipe
     if isinstance(recipe, list) and len(recipe) == 3:
         return np.stack([_along_pulses(name, coordinate, parts) for coordinate in recipe], axis=1)
     if not isinstance(recipe, str) or looks_like_number(recipe):
@@ -160,31 +173,25 @@ def _positions(name: str, recipe: Any, parts: list[_Part]) -> Any:
     return np.concatenate([table if table.shape[1] == 3 else table.T for table in tables])
 
 
-def _evaluate(name: str, recipe: Any, part: _Part, first: int, count: int) -> Any:
+def _evaluate(name: str, recipe: Any, part: Part, first: int, count: int) -> Any:
     """One file's values, which are numbers `first` to `first + count` of the whole axis."""
-
-    def number(text: Any) -> float:
-        try:
-            return parse_quantity(str(text), name)
-        except ValueError as error:
-            raise InputError(f"{name}: {error}") from None
-
+    if isinstance(recipe, np.ndarray):
+        return recipe[first : first + count]
     if isinstance(recipe, str):
-        return np.array([number(recipe)]) if looks_like_number(recipe) else vector(name, part.variable(recipe))
+        return np.array([_number(name, recipe)]) if looks_like_number(recipe) else vector(name, part.variable(recipe))
     if isinstance(recipe, dict):
+        if recipe.get("stated") is True:
+            return part.stated[name]
         if recipe.keys() == {"start", "step"}:
-            return number(recipe["start"]) + number(recipe["step"]) * np.arange(first, first + count)
-        if recipe.keys() == {"from_name"}:
-            return np.array([number(_piece_of_name(str(recipe["from_name"]), part.path))])
-        for key in recipe.keys() - {"start", "step", "from_name"}:
-            raise InputError(f"{name}: unknown key '{key}'; {suggest(key, ('start', 'step', 'from_name'))}")
-    raise InputError(f"{name} must be a variable's name, a number, {{start, step}} or {{from_name}}")
-
-
-def _piece_of_name(pattern: str, path: Path) -> str:
-    if pattern.count("{}") != 1:
-        raise InputError(f"from_name must hold one {{}} where the number stands, not '{pattern}'")
-    match = re.fullmatch("(.+)".join(map(re.escape, pattern.split("{}"))), path.name, re.IGNORECASE)
-    if match is None:
-        raise InputError(f"{path.name} does not fit from_name '{pattern}'")
-    return match[1]
+            return _number(name, recipe["start"]) + _number(name, recipe["step"]) * np.arange(first, first + count)
+        factor = _number(name, f"1 {recipe.get('unit', '')}")
+        if recipe.keys() - {"unit"} == {"from_name"}:
+            return factor * np.array([_number(name, number_by_pattern(str(recipe["from_name"]), part.path.name))])
+        if recipe.keys() - {"unit"} == {"variable"}:
+            return factor * vector(name, part.variable(str(recipe["variable"]))).astype(float)
+        for key in recipe.keys() - set(_RECIPE_KEYS):
+            raise InputError(f"{name}: unknown key '{key}'; {suggest(key, _RECIPE_KEYS)}")
+    raise InputError(
+        f"{name} must be a variable's name, a number, a list, {{start, step}}, {{start, stop}}, {{from_name}}, "
+        "{variable, unit} or {file}"
+    )

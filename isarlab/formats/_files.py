@@ -9,14 +9,16 @@ from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError, naming, warn
 from isarlab.core._image import Image
 from isarlab.formats._containers import RECORD_SUFFIXES, read_record, require_file, write_record
+from isarlab.formats._instrument_files import is_instrument_file, load_folder, load_instrument_file, sweep_files
 from isarlab.formats._journal import JOURNAL_SUFFIX, Journal, journal_path
 from isarlab.formats._records import calibration_from_record, calibration_to_record, from_record, to_record
 
-_DESCRIPTOR_SUFFIXES = (".yaml", ".yml")
+DESCRIPTOR_SUFFIXES = (".yaml", ".yml")
+_BARE_SUFFIXES = (".npy", ".wav", ".sigmf-meta", ".sigmf-data")
 
 
 def load(path: str | os.PathLike[str]) -> Capture:
-    """Read a capture from .h5, .npz or .mat, or through a .yaml descriptor."""
+    """Read a capture: .h5, .npz or .mat; a Touchstone, CITI or CSV file, or a folder of them; or a .yaml descriptor."""
     value = load_any(Path(path))
     if not isinstance(value, Capture):
         raise InputError(f"{path} holds an image, not a capture; give the file that it was made from")
@@ -55,13 +57,19 @@ def load_any(path: Path) -> Capture | Image:
             record = journal.record()
         with naming(path):
             return from_record(record)
+    if path.is_dir():
+        return load_folder(path)
     require_file(path)
-    if path.suffix.lower() in _DESCRIPTOR_SUFFIXES:
+    if is_instrument_file(path):
+        return load_instrument_file(path)
+    if path.suffix.lower() in _BARE_SUFFIXES:
+        raise InputError(f"{path} does not state its frequencies; 'isarlab info' says how to make a capture of it")
+    if path.suffix.lower() in DESCRIPTOR_SUFFIXES:
         from isarlab.formats._descriptor import load_described
 
         return load_described(path)
     if path.suffix.lower() not in RECORD_SUFFIXES:
-        known = ", ".join(RECORD_SUFFIXES + _DESCRIPTOR_SUFFIXES)
+        known = ", ".join((*RECORD_SUFFIXES, *DESCRIPTOR_SUFFIXES, ".s2p", ".cti", ".csv"))
         raise InputError(f"cannot tell what {path} holds; its name must end in one of {known}")
     record = read_record(path)
     with naming(path):
@@ -70,7 +78,9 @@ def load_any(path: Path) -> Capture | Image:
 
 def source_files(path: Path) -> list[Path]:
     """Every file that loading `path` reads."""
-    if path.suffix.lower() not in _DESCRIPTOR_SUFFIXES:
+    if path.is_dir():
+        return sweep_files(path)
+    if path.suffix.lower() not in DESCRIPTOR_SUFFIXES:
         return [path]
     from isarlab.formats._descriptor import described_files
 

@@ -124,7 +124,7 @@ def vector(name: str, value: Any) -> Any:
 
 def require_complex(name: str, samples: Any) -> None:
     if numeric(name, samples).dtype.kind != "c":
-        raise InputError(f"'{name}' is real, which would image every point with a mirrored twin; give complex samples")
+        raise InputError(f"'{name}' is real; give complex samples or, for de-chirped real ones, write a descriptor")
 
 
 def _check_version(record: Record) -> None:
@@ -141,7 +141,7 @@ def _require(record: Record, *names: str) -> None:
     for name in names:
         if name not in record:
             held = ", ".join(list(record)[:12]) or "nothing"
-            raise InputError(f"it has no '{name}' (it holds {held}); write a descriptor that names its variables")
+            raise InputError(f"it has no '{name}' (it holds {held}); 'isarlab info' prints a descriptor to start from")
 
 
 def _warn_of_misspelt_names(record: Record) -> None:

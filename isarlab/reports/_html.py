@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterable, Mapping
 from html import escape
+from urllib.parse import quote
 
 from isarlab._version import __version__
 
@@ -18,6 +19,8 @@ th, td { text-align: left; vertical-align: top; padding: .15rem 1.5rem .15rem 0;
 th { font-weight: 600; white-space: nowrap }
 pre { background: #f6f8fa; padding: 1rem; overflow-x: auto }
 .note { background: #fff8c5; padding: .5rem 1rem }
+.gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(18rem, 1fr)); gap: 1.5rem 1rem }
+figure { margin: 0; overflow-wrap: anywhere }
 footer { color: #59636e; margin-top: 2rem }
 """
 
@@ -42,6 +45,18 @@ class Page:
         pairs = facts.items() if isinstance(facts, Mapping) else facts
         rows = "".join(f"<tr><th>{escape(name)}</th><td>{escape(value)}</td></tr>\n" for name, value in pairs)
         self._parts.append(f"<table>\n{rows}</table>")
+
+    def gallery(self, cards: Iterable[tuple[str, str, Iterable[str]]]) -> None:
+        """Each card is a picture's file beside the page, its title, and lines of text."""
+        figures = []
+        for name, title, lines in cards:
+            link = "./" + quote(name, safe="", errors="surrogateescape")
+            caption = "<br>".join([f"<b>{escape(title)}</b>", *map(escape, lines)])
+            figures.append(
+                f'<figure><a href="{link}"><img loading="lazy" alt="{escape(title)}" src="{link}"></a>'
+                f"<figcaption>{caption}</figcaption></figure>\n"
+            )
+        self._parts.append(f"<div class='gallery'>\n{''.join(figures)}</div>")
 
     def listing(self, text: str) -> None:
         self._parts.append(f"<pre>{escape(text)}</pre>")

@@ -1,0 +1,20 @@
+"""A capture as the commands' common flags ask for it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from isarlab.core._capture import Capture
+
+
+def adjusted(capture: Capture, channel: str | None, range_m: float | None) -> Capture:
+    if channel is not None:
+        capture = capture.select_channel(channel)
+    if range_m is None:
+        return capture
+    raw = capture.provenance._from_instrument_files and capture.scale == "uncalibrated"
+    if raw and capture.range_m is None and capture.reference_range_m is None:
+        capture = replace(capture, reference_range_m=np.array(0.0))
+    return replace(
+        capture, range_m=np.array(range_m), provenance=capture.provenance.after("set range", range_m=range_m)
+    )
