@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import median_filter
 
 from isarlab.core._arrays import Mask, Real
 from isarlab.processing._aperture import Aperture
@@ -84,11 +84,24 @@ def _outliers(envelopes: Envelopes, shift: Real) -> Mask:
     """Pulses that are empty, or far less like their neighbours than the others are."""
     profiles = envelopes.to_bins(envelopes.aligned(shift))
     profiles -= profiles.mean(axis=1, keepdims=True)
-    neighbours = _NEIGHBOURS * uniform_filter1d(profiles, _NEIGHBOURS, axis=0, mode="constant") - profiles
-    norms = np.linalg.norm(profiles, axis=1) * np.linalg.norm(neighbours, axis=1)
+    neighbours = _sums_of_neighbours(profiles)
+    norms = np.sqrt(np.einsum("pb,pb->p", profiles, profiles) * np.einsum("pb,pb->p", neighbours, neighbours))
     likeness = np.einsum("pb,pb->p", profiles, neighbours) / np.maximum(norms, 1e-30)
     usual = median_filter(likeness, _NEIGHBOURS, mode="mirror")
     unlike = likeness < 0.5 * usual
     far_off = usual - likeness > 5 * robust_deviation(likeness - usual)
     loud = envelopes.energy > 8 * median_filter(envelopes.energy, _NEIGHBOURS, mode="mirror")
     return (envelopes.energy == 0) | (unlike & far_off) | (loud & (unlike | (usual < 0.3)))
+
+
+def _sums_of_neighbours(profiles: Real) -> Real:
+    """A running sum of whole rows, which is several times faster than a filter that strides down each column."""
+    half, sums = _NEIGHBOURS // 2, np.empty_like(profiles)
+    running = profiles[:half].sum(axis=0, dtype=np.float64)
+    for pulse, profile in enumerate(profiles):
+        if pulse + half < len(profiles):
+            running += profiles[pulse + half]
+        sums[pulse] = running - profile
+        if pulse >= half:
+            running -= profiles[pulse - half]
+    return sums

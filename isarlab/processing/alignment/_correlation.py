@@ -18,7 +18,7 @@ def running_correlation(envelopes: Envelopes, block: int = 1) -> Real:
     order = [*range(min(len(sums), _WARM_UP_PULSES) - 1, 0, -1), *range(len(sums))]
     reference = sums[order[0]].copy()
     for index in order[1:]:
-        shift[index] = envelopes.best_lag(envelopes.to_bins(sums[index] * reference.conj()))
+        shift[index] = envelopes.one_best_lag(envelopes.to_bins(sums[index] * reference.conj()))
         reference *= 1 - 1 / _MEMORY_PULSES
         reference += sums[index] * envelopes.ramp(shift[index])
     return np.repeat(shift, block)[:pulses]

@@ -1,9 +1,11 @@
 """The magnitudes of the range profiles, kept as harmonics so that they shift by any part of a cell."""
 
+import math
+
 import numpy as np
 import scipy.fft
 
-from isarlab.core._arrays import Complex, Real
+from isarlab.core._arrays import Complex, Real, row_blocks
 from isarlab.processing._aperture import Aperture
 from isarlab.processing._spectrum import Spectrum, peak_places, power_of
 
@@ -34,13 +36,23 @@ class Envelopes:
         return ramp
 
     def aligned(self, shift: Real) -> Complex:
-        return self.harmonics * self.ramp(shift)
+        result = np.empty_like(self.harmonics)
+        for rows in row_blocks(*result.shape):
+            np.multiply(self.harmonics[rows], self.ramp(shift[rows]), out=result[rows])
+        return result
 
     def to_bins(self, harmonics: Complex) -> Real:
         return scipy.fft.irfft(harmonics, self.bins)
 
     def best_lag(self, correlation: Real) -> Real:
         return nearest_turn(peak_places(correlation) * self.cells / self.bins, self.cells)
+
+    def one_best_lag(self, correlation: Real) -> float:
+        """`best_lag` for a single pulse, in scalars: in a loop, NumPy's overhead would outweigh the work."""
+        top = int(correlation.argmax())
+        before, at, after = (correlation.item((top + step) % self.bins) for step in (-1, 0, 1))
+        place = top + (after - before) / max(2 * (2 * at - before - after), 1e-30)
+        return math.remainder(place * self.cells / self.bins, self.cells)
 
 
 def nearest_turn(values: Real, period: float) -> Real:

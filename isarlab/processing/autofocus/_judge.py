@@ -21,7 +21,9 @@ def range_doppler_imager(aperture: Aperture) -> Imager:
     padding = 2 if aperture.samples.size <= _FULLY_PADDED else 1.25
     in_range, in_doppler = Spectrum(aperture.band, padding), Spectrum(aperture.times, padding, axis=-2)
     return Imager(
-        lambda samples: in_range(in_doppler(samples)), lambda pixels: in_doppler.adjoint(in_range.adjoint(pixels))
+        lambda samples: in_range(in_doppler(samples)),
+        lambda pixels: in_doppler.adjoint(in_range.adjoint(pixels)),
+        slides=True,
     )
 
 

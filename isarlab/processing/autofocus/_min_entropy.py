@@ -24,10 +24,14 @@ _SETTLED_RAD = 0.002
 
 @dataclass(frozen=True)
 class Imager:
-    """A linear map from samples to pixels, and its adjoint, which may use its argument up."""
+    """A linear map from samples to pixels, and its adjoint, which may use its argument up.
+
+    `slides` says that a phase linear in time does no more than slide the image.
+    """
 
     image: Callable[[Complex], Complex]
     adjoint: Callable[[Complex], Complex]
+    slides: bool = False
 
 
 def noise_power(power: Real) -> float:
@@ -67,7 +71,7 @@ def minimum_entropy_phasors(cells: Complex, times: Real, start: Complex, most_st
 
     def cost(phase_rad: Real) -> tuple[float, Real]:
         value, matches = match(phase_rad, floor)
-        return -value / curvature, 2 * matches.imag / curvature
+        return -value / curvature, _without_slide(2 * matches.imag / curvature, times)
 
     return np.exp(1j * _descend(cost, phase_rad, times.size, most_steps))
 
@@ -95,15 +99,26 @@ def refine_together(
         pixels = imager.image(samples)
         value, slope = sharpness(power_of(pixels), floor)
         pixels *= slope
-        samples *= imager.adjoint(pixels).conj()
+        model = imager.adjoint(pixels)
+        samples *= np.conjugate(model, out=model)
         matches = (samples @ moments).sum(axis=0).astype(complex)
         curvature = last.setdefault("curvature", 2 * abs(matches[:, 0]).mean() + 1e-30)
         by_phase, last["by_shift"] = 2 * matches.imag.T / curvature
         by_shift = last["by_shift"] if basis is None else basis.T @ last["by_shift"]
+        by_phase = _without_slide(by_phase, aperture.times) if imager.slides else by_phase
         return -value / curvature, np.concatenate([by_phase, by_shift])
 
     found = _descend(cost, np.zeros(pulses + (pulses if basis is None else basis.shape[1])), pulses, most_steps)
     return correction(found), -last["by_shift"] / scale
+
+
+def _without_slide(by_phase: Real, times: Real) -> Real:
+    """The gradient less its part that is linear in time, which only slides the image.
+
+    That still changes S a little, by where points fall between pixels, and chasing it would take most of the steps.
+    """
+    slide = times - times.mean()
+    return by_phase - slide * (slide @ by_phase) / max(float(slide @ slide), 1e-30)
 
 
 def _descend(cost: Callable[[Real], tuple[float, Real]], start: Real, pulses: int, most_steps: int) -> Real:
