@@ -50,7 +50,9 @@ def main(words: "list[str]") -> int:
     testing = words[:1] == ["test"]
     install("test" if testing else "")
     if testing:
-        child = subprocess.Popen([str(PYTHON), "-m", "pytest", *words[1:]], cwd=ROOT)
+        # Many tests wait on a simulated instrument, so one worker more than the cores keeps them busy.
+        workers = f"--numprocesses={min((os.cpu_count() or 1) + 1, 8)}"
+        child = subprocess.Popen([str(PYTHON), "-m", "pytest", workers, "--dist=worksteal", *words[1:]], cwd=ROOT)
     elif os.name == "posix":
         # Become the command, so that a signal sent to us reaches it.
         os.execv(PYTHON, [str(PYTHON), "-m", "isarlab", *words])

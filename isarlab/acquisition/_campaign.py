@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from isarlab.core._arrays import Real
 from isarlab.core._errors import require_choice
@@ -22,7 +22,7 @@ _MOST_ANGLES = 1_000_000
 
 
 class InstrumentSettings(Settings):
-    driver: str
+    driver: Annotated[str, AfterValidator(str.lower)]
     address: str = ""
     timeout_s: Positive = 3.0
     baud: int | None = Field(None, gt=0)
@@ -268,9 +268,11 @@ class Campaign(Settings):
     @classmethod
     def _read_radar(cls, radar: Any) -> Any:
         # Chosen here, so that an error speaks of the one kind of radar that was meant.
-        is_sdr = isinstance(radar, dict) and (radar.get("driver") == "soapysdr" or "sample_rate_hz" in radar)
+        is_sdr = isinstance(radar, dict) and (
+            str(radar.get("driver")).lower() == "soapysdr" or "sample_rate_hz" in radar
+        )
         if is_sdr:
-            require_choice("driver", str(radar.get("driver")), ["soapysdr"])
+            require_choice("driver", str(radar.get("driver")).lower(), ["soapysdr"])
         return (SdrSettings if is_sdr else RadarSettings).model_validate(radar)
 
     @model_validator(mode="after")

@@ -47,5 +47,5 @@ def _row(job: Job, outcome: Outcome) -> list[object]:
 
 def _peak(outcome: Outcome) -> str:
     figures = outcome.figures
-    place = "" if figures["peak_x_m"] is None else f" at x {figures['peak_x_m']:.3f} m, y {figures['peak_y_m']:.3f} m"
+    place = "" if figures["peak_x_m"] is None else f" at ({figures['peak_x_m']:.3f}, {figures['peak_y_m']:.3f}) m"
     return f"Peak {figures['peak']:.1f} {figures['peak_unit']}{place}"

@@ -54,7 +54,7 @@ def _arrays(path: Path) -> Description | None:
 
 def _track(path: Path) -> Description:
     log = read_track_log(path, heading_deg=0.0)
-    times_s = [fix.time_s for fix in log.fixes]
+    times_s = [fix.time_s for fix in log.fixes if fix.clock == log.fixes[-1].clock]
     facts = {
         "format": log.kind,
         "fixes": str(len(log.fixes)),

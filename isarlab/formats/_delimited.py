@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,9 @@ _PLAIN_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(
     rf"{_PLAIN_NUMBER}|\(?(?:{_PLAIN_NUMBER}\s*(?=[-+]))?[-+]?\s*{_PLAIN_NUMBER}[ij]\)?|[-+]?(?:nan|inf)", re.A | re.I
 )
-_COMMENT_MARKS = ("!", "#", "%")
+# A spreadsheet's #N/A or #DIV/0! is a spoilt number, not a comment.
+_COMMENT = re.compile(r'[ "]*(?:[!%]|#(?!N/A\b|[A-Z/0]+[!?]|#{2,}[,;\t]))')
+_UNIT = re.compile(r"[\[(]?(?:[kmg]?hz|deg|°|rad|db|dbsm|lin|m|s|-|)[\])]?", re.I)
 _SNIFFED_LINES = 400
 
 
@@ -79,7 +82,7 @@ def read_table(path: Path, text: str | None = None) -> Table:
     preamble, rows, numbers, after = [], [], [], None
     names: list[str] = []
     for number, line in enumerate(lines, 1):
-        comment = line.lstrip(' "').startswith(_COMMENT_MARKS)
+        comment = _COMMENT.match(line)
         cells = _cells(line.lstrip("!#% ") if comment else line, delimiter)
         if not any(cells):
             continue
@@ -92,6 +95,9 @@ def read_table(path: Path, text: str | None = None) -> Table:
             numbers.append(number)
         elif not rows:
             preamble.append(line)
+            if names and all(map(_UNIT.fullmatch, cells)):
+                names = [_with_unit(name, unit) for name, unit in zip_longest(names, cells, fillvalue="")]
+                continue
             names = cells if sum(map(bool, cells)) > 1 and (not comment or len(cells) >= len(names)) else names
         elif not comment and cells != names:
             if any(_NUMBER.fullmatch(cell) for cell in cells[:1]):
@@ -122,8 +128,12 @@ def read_matrix(path: Path) -> np.ndarray:
     return np.stack([table.column(index, kind) for index in range(len(table.names))], axis=1)
 
 
+def _with_unit(name: str, unit: str) -> str:
+    return name if _plain(name).endswith(_plain(unit)) else f"{name} {unit}"
+
+
 def _delimiter(lines: list[str]) -> str:
-    sample = [line for line in lines[:_SNIFFED_LINES] if not line.lstrip(' "').startswith(_COMMENT_MARKS)]
+    sample = [line for line in lines[:_SNIFFED_LINES] if not _COMMENT.match(line)]
 
     def fit(delimiter: str) -> float:
         """The share of numbers among the cells, summed over the lines that are rows."""

@@ -34,9 +34,10 @@ class Sweeps:
 def from_pairs(first: Real, second: Real, form: str) -> Complex:
     """`form` is ri, ma or db; angles are in degrees."""
     if form == "ri":
-        return first.astype(complex) + 1j * second
+        return np.asarray(first + 1j * second, complex)
     with np.errstate(over="ignore", invalid="ignore"):
-        return (10 ** (first / 20) if form == "db" else first) * np.exp(1j * np.radians(second))
+        size = 10 ** (first / 20) if form == "db" else first
+        return np.asarray(size * np.exp(1j * np.radians(second)), complex)
 
 
 def same_frequencies(one: Real, other: Real) -> bool:

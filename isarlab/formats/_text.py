@@ -43,3 +43,8 @@ def read_text(path: Path, most_bytes: int = MOST_TEXT_BYTES) -> str:
     return (text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).rstrip(
         "\x1a\x00"
     )
+
+
+def is_unicode(path: Path) -> bool:
+    content = path.read_bytes()
+    return 0 in content or content.decode(errors="ignore").encode() == content

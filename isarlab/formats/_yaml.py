@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
-from isarlab.core._errors import InputError
-from isarlab.formats._text import read_text
+from isarlab.core._errors import InputError, warn
+from isarlab.formats._text import is_unicode, read_text
 
 _MOST_BYTES = 2_000_000
 _MOST_VALUES = 200_000
@@ -20,7 +20,10 @@ _DEEPEST = 32
 def read_yaml(path: Path) -> tuple[Any, str]:
     """The content, as dictionaries, lists, strings and None; and the file's text."""
     text = read_text(path, _MOST_BYTES)
-    return parse_yaml(text, str(path)), text
+    content = parse_yaml(text, str(path))
+    if not str(content).isascii() and not is_unicode(path):
+        warn(f"{path} is not Unicode, so its letters are read as Windows-1252; if that is wrong, save it as UTF-8")
+    return content, text
 
 
 def parse_yaml(text: str, source: str) -> Any:

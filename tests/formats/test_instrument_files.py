@@ -138,13 +138,19 @@ def test_what_scikit_rf_writes(tmp_path, ports, form, version):
         ("a.csv", "az,f_hz,re,im\n10,8e9,1,2\n10,9e9,1,2\n20,8e9,1,2", "line 4: the sweep at 20"),
         ("a.cti", citi().replace("MAG 5", "MAG 99999999999"), "call for"),
         ("a.cti", citi()[:-4], "no END"),
+        ("a.csv", "f_hz,re,im\n8e9,1,2\n#DIV/0!,1,2\n9e9,1,2", "line 3, column 1"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_what_is_unclear_is_named(tmp_path, name, text, cause):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=f"{name}.*{cause}"):
         load(tmp_path / name)
+
+
+def test_units_on_a_row_of_their_own(tmp_path):
+    (tmp_path / "a.csv").write_text("Frequency;Magnitude;Phase\nGHz;dB;deg\n8;20;90\n9;0;0\n")
+    np.testing.assert_allclose(load(tmp_path / "a.csv").samples, [[[10j, 1]]], atol=1e-12)
 
 
 def test_noise_parameters_zero_hertz_and_a_repeated_angle(tmp_path):
