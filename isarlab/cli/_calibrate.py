@@ -46,7 +46,7 @@ def calibrate(
     from isarlab import Standard, load, load_calibration, measure_calibration, pipeline, save
     from isarlab.calibration._matching import cut_to
     from isarlab.cli._inputs import adjusted
-    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
+    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures, refuse_to_replace_measurements
     from isarlab.formats._containers import RECORD_SUFFIXES
     from isarlab.formats._delimited import read_table
     from isarlab.processing.imaging._profiles import strongest_echo_m
@@ -62,6 +62,7 @@ def calibrate(
     inputs = [path for path in (source, background, reference, reference_background, calibration) if path]
     check_outputs([*outputs, *kept], RECORD_SUFFIXES, inputs)
     refuse_to_replace_captures(kept)
+    refuse_to_replace_measurements(outputs, capture)
 
     standards = [
         *([] if sphere_diameter_m is None else [Standard.sphere(sphere_diameter_m)]),

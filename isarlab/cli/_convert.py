@@ -15,7 +15,7 @@ def convert(
 ) -> None:
     """Write a capture or an image in another format."""
     from isarlab.cli._inputs import adjusted
-    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
+    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures, refuse_to_replace_measurements
     from isarlab.core._capture import Capture
     from isarlab.core._errors import InputError
     from isarlab.formats._containers import RECORD_SUFFIXES
@@ -24,6 +24,7 @@ def convert(
     value = load_any(source)
     check_outputs(outputs, RECORD_SUFFIXES, [source])
     if isinstance(value, Capture):
+        refuse_to_replace_measurements(outputs, value)
         value = adjusted(value, channel, range_m)
     elif range_m is not None:
         raise InputError(f"{source} holds an image, and --range-m is for a capture")

@@ -32,7 +32,7 @@ def focus(
 ) -> None:
     """Remove unknown motion from a capture. Only phases change."""
     from isarlab import pipeline
-    from isarlab.cli._outputs import check_outputs
+    from isarlab.cli._outputs import check_outputs, refuse_to_replace_measurements
     from isarlab.cli._tracks import with_track
     from isarlab.formats._containers import RECORD_SUFFIXES
     from isarlab.formats._files import load, save
@@ -40,6 +40,7 @@ def focus(
 
     capture = with_track(load(source), track, site, target, track_offset_s, heading_deg)
     check_outputs(outputs, RECORD_SUFFIXES, [source])
+    refuse_to_replace_measurements(outputs, capture)
     focused = pipeline.focus(capture, align=align or "auto", autofocus=autofocus or "auto", subaperture=subaperture)
     for step in focused.provenance.steps[len(capture.provenance.steps) :]:
         say_facts(step_facts(step))

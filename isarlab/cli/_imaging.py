@@ -13,7 +13,7 @@ from isarlab.core._image import Image
 from isarlab.formats._atomic import write_bytes
 from isarlab.formats._containers import RECORD_SUFFIXES
 from isarlab.formats._files import save
-from isarlab.pipeline import _prepared, form_image
+from isarlab.pipeline import _prepared, _within, form_image
 from isarlab.processing._sharpness import contrast, entropy
 from isarlab.processing.imaging._profiles import range_profiles
 from isarlab.reports._summary import image_facts, resolution_facts, step_facts, step_text
@@ -69,6 +69,8 @@ def frames_to_file(
     from isarlab.processing._intervals import stretches
     from isarlab.reports._animation import animation
 
+    if isinstance(preparation["interval"], tuple):
+        capture = _within(capture, preparation["interval"])
     images, titles = [], []
     with progress_bar("Frames") as progress:
         for done, stretch in enumerate(stretches(capture, frames), 1):

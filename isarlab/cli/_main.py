@@ -52,6 +52,9 @@ def _isarlab(
 
 def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words) or ["--help"]
+    # Idle threads spin by default, which on a busy computer takes the cores from those with work to do.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     try:
         with _one_line_warnings(), _termination_as_interrupt():
             status = typer.main.get_command(app).main(words, "isarlab", standalone_mode=False)

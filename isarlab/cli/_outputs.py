@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError
 from isarlab.formats._atomic import require_writable
 from isarlab.formats._containers import RECORD_SUFFIXES
-from isarlab.formats._files import holds_capture, source_files
+from isarlab.formats._files import holds_capture, holds_other_measurement, source_files
 from isarlab.formats._journal import journal_path
 
 
@@ -27,3 +28,10 @@ def refuse_to_replace_captures(outputs: Sequence[Path]) -> None:
     for output in outputs:
         if output.suffix.lower() in RECORD_SUFFIXES and holds_capture(output):
             raise InputError(f"{output} holds a capture, which would be lost; choose another name or delete it")
+
+
+def refuse_to_replace_measurements(outputs: Sequence[Path], capture: Capture) -> None:
+    """A processed capture can be made again, and so may be replaced. A measurement cannot."""
+    for output in outputs:
+        if holds_other_measurement(output, capture):
+            raise InputError(f"{output} holds a measurement, which would be lost; choose another name or delete it")

@@ -9,7 +9,7 @@ import numpy as np
 from isarlab.core._arrays import Real
 from isarlab.core._errors import InputError
 from isarlab.formats._sweeps import Sweeps, from_pairs
-from isarlab.formats._text import read_text
+from isarlab.formats._text import read_text, unquoted
 
 CITI_SUFFIXES = (".cti", ".citi", ".cit")
 
@@ -49,7 +49,7 @@ def _sections(path: Path) -> tuple[dict[str, int], dict[str, str], list[tuple[st
     forms: dict[str, str] = {}
     blocks: list[tuple[str, int, Lines]] = []
     closing = ""
-    for number, whole in enumerate(read_text(path).replace('"', "").split("\n"), 1):
+    for number, whole in enumerate(unquoted(read_text(path)).split("\n"), 1):
         line = whole.strip(" \t;").rstrip(",; \t")
         if not line or line[0] in "#!":
             continue

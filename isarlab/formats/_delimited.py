@@ -107,7 +107,8 @@ def read_table(path: Path, text: str | None = None) -> Table:
         raise InputError(f"{path} holds no table of numbers")
     width = max(map(len, rows))
     commas = any("," in cell and _NUMBER.fullmatch(cell) for row in rows for cell in row)
-    if delimiter == "," and any(names) and len(rows[0]) > len(names) + 1:
+    pointed = any("." in cell for row in rows[:_SNIFFED_LINES] for cell in row)
+    if delimiter == "," and any(names) and len(rows[0]) > len(names) + pointed:
         raise InputError(f"{path}, line {numbers[0]}: there are more cells than headings; are there decimal commas?")
     if delimiter == "," and (
         odd := next(

@@ -1,8 +1,11 @@
 """Loading and saving by file name."""
 
+import json
 import os
 from contextlib import closing
 from pathlib import Path
+
+import numpy as np
 
 from isarlab.core._calibration import Calibration
 from isarlab.core._capture import Capture
@@ -92,3 +95,17 @@ def holds_capture(path: Path) -> bool:
         return "samples" in read_record(path)
     except InputError:
         return False
+
+
+def holds_other_measurement(path: Path, capture: Capture) -> bool:
+    """Whether the file holds samples as they were measured, other than those of `capture`."""
+    try:
+        record = read_record(path)
+        processed = any(step["name"] != "acquire" for step in json.loads(record.get("steps", "[]")))
+    except (ValueError, TypeError, KeyError):
+        return False
+    return (
+        "samples" in record
+        and not processed
+        and not np.array_equal(np.ravel(record["samples"]), capture.samples.ravel())
+    )

@@ -1,6 +1,7 @@
 """The one place where users' text files are decoded."""
 
 import codecs
+import re
 from pathlib import Path
 
 from isarlab.core._errors import InputError
@@ -48,3 +49,10 @@ def read_text(path: Path, most_bytes: int = MOST_TEXT_BYTES) -> str:
 def is_unicode(path: Path) -> bool:
     content = path.read_bytes()
     return 0 in content or content.decode(errors="ignore").encode() == content
+
+
+def unquoted(text: str) -> str:
+    """Without a spreadsheet's quotes. A comma in a quoted number is a decimal one."""
+    if '"' not in text:
+        return text
+    return re.sub(r'"([^"\n]*)"', lambda cell: re.sub(r"^([-+]?\d*),(\d+(?:[eE][-+]?\d+)?)$", r"\1.\2", cell[1]), text)

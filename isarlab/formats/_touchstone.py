@@ -13,7 +13,7 @@ import numpy as np
 from isarlab.core._arrays import Real
 from isarlab.core._errors import InputError, warn
 from isarlab.formats._sweeps import HERTZ, Sweeps, from_pairs
-from isarlab.formats._text import read_text
+from isarlab.formats._text import read_text, unquoted
 
 _MOST_PORTS = 99
 _NOISE_COLUMNS = 5
@@ -36,7 +36,10 @@ def read_touchstone(path: Path) -> Sweeps:
     if "mixed-mode order" in keywords:
         raise InputError(f"{path} holds mixed-mode parameters; save single-ended ones")
     channels = _channels(int(ports), keywords)
-    table = _table(path, _split(lines), numbers, 1 + 2 * len(channels))
+    rows, columns = _split(lines), 1 + 2 * len(channels)
+    if "," in lines[0] and not any("." in cell for cell in rows[0]) and sum(map(_is_number, rows[0])) > min(columns, 9):
+        raise InputError(f"{path}, line {numbers[0]}: its commas may be decimal ones; part the numbers with spaces")
+    table = _table(path, rows, numbers, columns)
     if (stated := keywords.get("number of frequencies", str(len(table)))) != str(len(table)):
         raise InputError(f"{path} states {stated:.20} frequencies and holds {len(table)}; is it cut short?")
     steps = np.diff(table[:, 0])
@@ -52,7 +55,7 @@ def _sections(path: Path, text: str) -> tuple[list[tuple[int, str]], dict[str, s
     keywords: dict[str, str] = {}
     lines: list[str] = []
     numbers: list[int] = []
-    for number, whole in enumerate(text.replace('"', "").split("\n"), 1):
+    for number, whole in enumerate(unquoted(text).split("\n"), 1):
         line = whole.partition("!")[0].strip(" \t;").rstrip(",; \t")
         if not line:
             continue

@@ -50,7 +50,8 @@ def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequ
             axes.plot(*marks.T, "+", color="cyan", markersize=7, markeredgewidth=1)
         axes.set_aspect("equal" if to_scale else "auto")
         axes.set_title(f"{title}: {channel}" if len(panels) > 1 else title, parse_math=False)
-        label = "dBsm" if absolute else f"dB below the peak, which is {20 * np.log10(peak):.1f} dB ({image.scale})"
+        level = "" if image.scale == "pseudo-spectrum" else f", which is {20 * np.log10(peak):.1f} dB"
+        label = "dBsm" if absolute else f"dB below the peak{level} ({image.scale})"
         figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)  # type: ignore[arg-type]
         if name == "x_m" and any(step.name == "rotation" for step in image.provenance.steps):
             axes.set_xlabel("x (m), from an estimated turn: may be mirrored")

@@ -80,3 +80,12 @@ def test_dead_addresses(cli, campaign_file, refusing_port, silent_port):
             path = campaign_file(radar={"address": visa(server)}, turntable={"address": address})
             cli("acquire", path, "-o", "run.h5").assert_error(address)
     assert not list(Path().glob("run*"))
+
+
+@pytest.mark.parametrize("command", [["convert"], ["focus"], ["calibrate", "--cable-delay-s", 1e-9]])
+def test_no_command_replaces_a_measurement(cli, campaign_file, command):
+    for name, seed in (("a.h5", 1), ("b.h5", 2)):
+        cli("acquire", campaign_file(simulation={"seed": seed}), "-o", name, "--simulate").assert_ok()
+    cli(*command, "a.h5", "-o", "b.h5").assert_error("b.h5 holds a measurement")
+    for _ in range(2):
+        cli(*command, "a.h5", "-o", "c.h5").assert_ok()

@@ -1,5 +1,6 @@
 import contextlib
 import csv
+import re
 import warnings
 from pathlib import Path
 
@@ -264,3 +265,39 @@ def test_public_tables_read_to_the_values_in_them(tmp_path):
         np.testing.assert_allclose(load(tmp_path / "d.yaml").samples[0, 0], expected)
         with pytest.raises(InputError, match="phase_file"):
             load(folder / names[0])
+
+
+def as_saved_abroad(text, delimiter, quote=""):
+    """Every row of numbers, with decimal commas and that delimiter."""
+    lines = text.splitlines()
+    for index, line in enumerate(lines):
+        if re.fullmatch(r"[-+.,\deE\s]+", line):
+            cells = re.findall(r"[^,\s]+", line.strip())
+            lines[index] = delimiter.join(quote + cell.replace(".", ",") + quote for cell in cells)
+        elif "," in line and not line.startswith("DATA"):
+            lines[index] = delimiter.join(f'"{cell}"' if "," in cell else cell for cell in next(csv.reader([line])))
+    return "\r\n".join(lines)
+
+
+@pytest.mark.filterwarnings("ignore:.*after them are ignored")
+@pytest.mark.parametrize(("delimiter", "quote"), [(";", ""), ("\t", ""), (",", '"'), (",", "")])
+def test_public_files_with_decimal_commas_are_never_misread(tmp_path, delimiter, quote):
+    def read(folder, name):
+        phases = {"1AS11.csv": "1AS11PHS.csv", "S11LOGMAG.CSV": "S11PHASE.CSV"}
+        if name not in phases:
+            return load(folder / name)
+        keys = f"file: {folder / name}\nphase_file: {folder / phases[name]}\nmagnitude_unit: dB\nphase_unit: deg"
+        (tmp_path / "d.yaml").write_text(keys)
+        return load(tmp_path / "d.yaml")
+
+    folder = public_data("instrument-files")
+    for path in folder.iterdir():
+        (tmp_path / path.name).write_text(as_saved_abroad(path.read_text(), delimiter, quote), "utf-16", newline="")
+    for name in {path.name for path in folder.iterdir()} - {"1AS11PHS.csv", "S11PHASE.CSV"}:
+        ambiguous = (delimiter, quote) == (",", "") and name != "pna_csv_reim.csv"
+        with pytest.raises(InputError, match=r"line \d") if ambiguous else contextlib.nullcontext():
+            saved = read(tmp_path, name)
+        if not ambiguous:
+            clean = read(folder, name)
+            np.testing.assert_array_equal(saved.samples, clean.samples)
+            np.testing.assert_array_equal(saved.frequency_hz, clean.frequency_hz)
