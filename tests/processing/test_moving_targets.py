@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.ndimage import maximum_filter
 from scipy.spatial.distance import pdist
 
 from isarlab import Capture, InputError, form_image, load, load_image, save
+from isarlab.processing._intervals import best_interval
 from tests.flights import errors_of, flying
 from tests.motion import random_phase
 from tests.support import moved, noise, point_capture, public_data, tones, unlocated, with_noise
@@ -109,6 +111,24 @@ def test_the_books_points_have_their_true_shape():
     # frequency step alone sets the scale; so what the estimated turn must get right is the shape.
     np.testing.assert_allclose(np.sort(pdist(found)), 1.106 * np.sort(pdist(listed)), rtol=0.01, atol=0.08)
     assert np.radians(facts(image)["turn_deg"]) == pytest.approx(0.78, rel=0.01)
+
+
+@pytest.mark.parametrize(("seed", "order"), list(enumerate(permutations(["still", "steady", "thrashing"]))))
+@pytest.mark.parametrize(
+    ("count", "swing_deg_s", "swing_rad_s", "lost"),
+    [(12, 0.6, 3, []), (60, 0.6, 3, []), (5, 1.5, 5, []), (12, 0.6, 3, range(0, 900, 7))],
+    ids=["sparse", "crowded", "violent", "lost pulses"],
+)
+def test_the_best_interval_is_the_steady_turn(seed, order, count, swing_deg_s, swing_rad_s, lost):
+    time_s, motion = np.arange(900) / 50, np.repeat(order, 300)
+    rate = 0.15 * (motion != "still") + (motion == "thrashing") * swing_deg_s * np.sin(swing_rad_s * time_s)
+    points = [(*place, 1) for place in np.random.default_rng(seed).uniform(-8, 8, (count, 2))]
+    scene = point_capture(points, np.linspace(9.9e9, 10.1e9, 48), angle_deg=(-1) ** seed * np.cumsum(rate) / 50)
+    samples, valid = scene.samples + noise((900, 48), seed), ~np.isin(np.arange(900), lost)
+    best = best_interval(Capture(samples, scene.frequency_hz, time_s=time_s, valid=valid))
+    chosen = motion[np.isin(time_s, best.time_s)]
+    assert chosen.size >= 128
+    assert np.mean(chosen == "steady") > 0.85
 
 
 def test_the_best_interval_and_an_animation(cli):
