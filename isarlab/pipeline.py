@@ -160,7 +160,7 @@ def _within(capture: Capture, interval: tuple[float, float] | str) -> Capture:
     if capture.track is not None and not has_geometry(capture):
         # A real target's points do not stay the same through a wide turn, so take little more than square cells need.
         band_share = np.ptp(capture.frequency_hz) / capture.frequency_hz.mean()
-        squares = np.ptp(geometry_of(_located(capture)).aspect_rad()) / max(band_share, 1e-9)
+        squares = np.ptp(geometry_of(_located(capture)).aspect_rad()) / max(float(band_share), 1e-9)
         if squares > _MOST_SQUARE_APERTURES:
             return _intervals.best_interval(capture, max(32, int(1.5 * pulses / squares)))
         return capture if interval == "auto" or pulses < 64 else _intervals.best_interval(capture)

@@ -73,7 +73,7 @@ def room_for(capture: Capture, background: Capture, band: Band | None) -> Comple
     after = np.searchsorted(known_deg[order] % 360, wanted_deg % 360)
     near = order[np.stack([after - 1, after % order.size])]
     apart_deg = abs((known_deg[near] - wanted_deg + 180) % 360 - 180)
-    if (worst := apart_deg.min(axis=0)).max() > max(0.3 * np.median(np.diff(np.sort(known_deg))), 0.06):
+    if (worst := apart_deg.min(axis=0)).max() > max(0.3 * float(np.median(np.diff(np.sort(known_deg)))), 0.06):
         raise InputError(
             f"the background has no sweep at {wanted_deg[worst.argmax()]:g} deg; measure at the same angles, or at one"
         )

@@ -61,7 +61,8 @@ class Standard:
 
         def amplitude(frequency_hz: Real) -> Complex:
             per_m = _per_m(frequency_hz)
-            return _size(length_m) * np.sqrt(2 * np.pi * radius_m * per_m) * np.exp(4j * np.pi * radius_m * per_m)
+            size = _size(length_m) * np.sqrt(2 * np.pi * radius_m * per_m)
+            return np.asarray(size * np.exp(4j * np.pi * radius_m * per_m), complex)
 
         return cls(f"cylinder of {diameter_m:g} x {length_m:g} m", amplitude, _FORMULA_DB, radius_m)
 

@@ -20,6 +20,7 @@ from isarlab.core._geometry import geometry_of, has_geometry
 from isarlab.core._resources import limited_threads
 from isarlab.formats._atomic import write_bytes
 from isarlab.formats._files import load, load_calibration, save, source_files
+from isarlab.formats._journal import journal_path
 
 IMAGE_SUFFIX = ".image.h5"
 
@@ -51,8 +52,8 @@ class Job:
 
     def fingerprint(self) -> str:
         """Changes with the recipe, the software, and the size or date of any file that is read."""
-        files = [*source_files(self.source), *filter(None, [self.recipe.calibration])]
-        stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+        files = [*source_files(self.source), journal_path(self.source), *filter(None, [self.recipe.calibration])]
+        stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.exists()]
         return hashlib.sha256(ascii((__version__, self.recipe, self.aspect_deg, stamps)).encode()).hexdigest()
 
 

@@ -95,7 +95,7 @@ def _middles(angle_deg: Real, width_deg: float, step_deg: float) -> list[float]:
     """Round a whole circle the windows wrap. In a sector they cover it, and the last is moved back to fit."""
     ordered = np.unique(angle_deg % 360)
     gaps = np.diff(ordered, append=ordered[0] + 360)
-    span_deg = 360 - gaps.max()
+    span_deg = 360 - float(gaps.max())
     if span_deg / step_deg > _MOST_WINDOWS:
         raise InputError(f"a step of {step_deg:g} deg makes more than {_MOST_WINDOWS} windows; take a larger one")
     if is_whole_circle(np.radians((ordered - ordered[(gaps.argmax() + 1) % gaps.size]) % 360)):

@@ -115,7 +115,7 @@ def _of_arrays(path: Path, partner: Path | None, descriptor: Descriptor) -> Part
         raise InputError(f"'{name or path.name}' has shape {stored.shape}, but axes names {len(axes)} axes")
     order = ("channel", "pulse", "frequency")
     array = array.transpose([axes.index(axis) for axis in order if axis in axes])
-    array = np.expand_dims(array, [place for place, axis in enumerate(order) if axis not in axes])
+    array = np.expand_dims(array, tuple(place for place, axis in enumerate(order) if axis not in axes))
     if descriptor.interleaved:
         if array.dtype.kind == "c" or array.shape[2] % 2:
             raise InputError(f"interleaved needs pairs of real numbers along the frequency axis of {path.name}")

@@ -106,7 +106,7 @@ def _least_spread(aperture: Aperture, imager: Imager) -> float:
         still = power_of(doppler(taper[None]))[0]
         # Missing pulses throw lobes far and wide, which are no sign of a turn.
         far = abs(np.fft.fftfreq(still.size)) * np.ptp(aperture.times[taper != 0]) > 3
-        power *= power >= min(2 * still.max(where=far, initial=0) / still.max(), 0.5) * power.max()
+        power *= power >= min(float(2 * still.max(where=far, initial=0) / still.max()), 0.5) * power.max()
         # Even a still target is as wide as the taper's own spectrum, cut off at the same depth.
         still *= still >= still.max() * (power[power > 0].min() / power.max())
         variances.append(_variance(power.sum(axis=(0, 2))) - _variance(still))
@@ -136,7 +136,7 @@ def _images_of_parts(aperture: Aperture, imager: Imager, most: int) -> Iterator[
 
 def _bright(power: Real) -> Real:
     """Without noise and far sidelobes."""
-    return power * (power > max(12 * noise_power(power), 3e-3 * power.max()))
+    return power * (power > max(12 * noise_power(power), 3e-3 * float(power.max())))
 
 
 def _variance(spectrum: Real) -> float:

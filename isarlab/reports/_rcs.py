@@ -21,7 +21,7 @@ def rcs_facts(
     unit, facts = _unit(pattern), step_facts(pattern.provenance.steps[-1])
     good_deg = pattern.angle_deg[pattern.trusted]
     usual_deg = good_deg if good_deg.size else pattern.angle_deg
-    first, last = sector_deg or (usual_deg.min(), usual_deg.max())
+    first, last = sector_deg or (float(usual_deg.min()), float(usual_deg.max()))
     facts["Sector"] = (
         f"{first:g} to {last:g} deg, at {pattern.frequency_hz[pattern.nearest(frequency_hz)] / 1e9:.6g} GHz"
     )

@@ -86,7 +86,7 @@ class SimulatedNanoVnaV2:
         ).reshape(2, -1)
         ratios[1, (indices == 0) & self._old] *= 0.3j
         if self._glitched and count > 2:
-            ratios[:, np.argmax(indices)], self._glitched = min(100 * abs(ratios).max(), 20), False
+            ratios[:, np.argmax(indices)], self._glitched = min(100 * float(abs(ratios).max()), 20), False
         forward = _FORWARD_COUNTS * np.exp(2j * np.pi * self._random.random(count))
         waves = np.rint(np.vstack([forward, ratios * forward]).T.copy().view(float)).clip(-(2**31), 2**31 - 1)
         return b"".join(

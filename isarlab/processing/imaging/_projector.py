@@ -85,7 +85,7 @@ def require_grid_memory(rows: float, columns: float, channels: int = 1) -> None:
 
 def plan_path(geometry: Geometry, wavenumbers: Real, grid: Grid, spreading: bool = False) -> ProjectionPath:
     """With `spreading`, echoes fall as the square of the distance, relative to the centre's."""
-    if is_even(grid.x_m, wavenumbers.max()) and is_even(grid.y_m, wavenumbers.max()):
+    if all(is_even(axis_m, float(wavenumbers.max())) for axis_m in (grid.x_m, grid.y_m)):
         if geometry.far_field:
             return plan_far_field(geometry, wavenumbers, grid)
         layout = CircleLayout.fit(geometry, wavenumbers, grid)

@@ -49,12 +49,13 @@ def frame_target(capture: Capture) -> Frame:
         raise InputError("every valid pulse has the same aspect, so there is no cross-range; check the angles")
     if resolution.range_extent_m is None or resolution.range_m is None:
         raise InputError("one frequency gives no range, so the target cannot be found; give the extent")
-    reach_m = np.inf if geometry.far_field else _NEAR_FIELD_REACH * np.linalg.norm(geometry.antennas_m, axis=-1).min()
+    nearest_m = float(np.linalg.norm(geometry.antennas_m, axis=-1).min())
+    reach_m = np.inf if geometry.far_field else _NEAR_FIELD_REACH * nearest_m
     half_range_m = min(resolution.range_extent_m / 2, reach_m)
     if resolution.aperture_deg > WIDE_APERTURE_DEG:
         return _frame_wide(capture, half_range_m)
 
-    band_hz = capture.frequency_hz.min(), capture.frequency_hz.max()
+    band_hz = float(capture.frequency_hz.min()), float(capture.frequency_hz.max())
     # Ghosts are still smeared and weak out to the extent at the middle of the band.
     half_across_m = min(resolution.cross_range_extent_m * band_hz[1] / sum(band_hz), reach_m)
     aspect_rad = geometry.aspect_rad()

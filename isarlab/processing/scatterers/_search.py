@@ -184,7 +184,7 @@ class Search:
 
     def _peaks(self, power: Real, most: int, least: float) -> Complex:
         """The highest peaks, placed between pixels by a parabola through the logarithms."""
-        tops = (power >= max(0.5 * least, _CLEAN_DEPTH * power.max())) & (
+        tops = (power >= max(0.5 * least, _CLEAN_DEPTH * float(power.max()))) & (
             power == maximum_filter(power, 3, mode="nearest")
         )
         rows, columns = np.nonzero(tops)
