@@ -109,7 +109,7 @@ def test_unknown_rotation_gives_doppler_with_closing_positive(timed):
 
 def test_metres_are_refused_where_nobody_measured_them():
     with pytest.raises(InputError, match="Doppler and not metres"):
-        form_image(replace(point_capture(), angle_deg=None), extent_m=(-1, 1, -1, 1))
+        form_image(replace(point_capture(), angle_deg=None), extent_m=(-1, 1, -1, 1), rotation="none")
 
 
 @pytest.mark.parametrize("count", [80, 81])

@@ -5,6 +5,7 @@ reads the numbers as a stream turns an extra column, or a lost one, into plausib
 """
 
 import re
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
@@ -36,10 +37,7 @@ def read_touchstone(path: Path) -> Sweeps:
     if "mixed-mode order" in keywords:
         raise InputError(f"{path} holds mixed-mode parameters; save single-ended ones")
     channels = _channels(int(ports), keywords)
-    rows, columns = _split(lines), 1 + 2 * len(channels)
-    if "," in lines[0] and not any("." in cell for cell in rows[0]) and sum(map(_is_number, rows[0])) > min(columns, 9):
-        raise InputError(f"{path}, line {numbers[0]}: its commas may be decimal ones; part the numbers with spaces")
-    table = _table(path, rows, numbers, columns)
+    table = _table(path, lines, numbers, 1 + 2 * len(channels))
     if (stated := keywords.get("number of frequencies", str(len(table)))) != str(len(table)):
         raise InputError(f"{path} states {stated:.20} frequencies and holds {len(table)}; is it cut short?")
     steps = np.diff(table[:, 0])
@@ -121,7 +119,14 @@ def _split(lines: list[str]) -> list[list[str]]:
     return [line.split() for line in body.replace(";", " ").replace("_", "?").split("\n")]
 
 
-def _table(path: Path, rows: list[list[str]], numbers: list[int], columns: int) -> Real:
+def _table(path: Path, lines: list[str], numbers: list[int], columns: int) -> Real:
+    with suppress(ValueError):  # A clean file, with a frequency to a line, needs none of the slower checks.
+        table = np.loadtxt(lines, comments=None, ndmin=2)
+        if table.shape[1] == columns and (table < np.inf).all():
+            return table
+    rows = _split(lines)
+    if "," in lines[0] and not any("." in cell for cell in rows[0]) and sum(map(_is_number, rows[0])) > min(columns, 9):
+        raise InputError(f"{path}, line {numbers[0]}: its commas may be decimal ones; part the numbers with spaces")
     if columns == 9 and len(rows[0]) >= columns:
         rows = _without_noise(path, rows, numbers)
     widths = np.array([len(row) for row in rows])

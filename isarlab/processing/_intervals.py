@@ -115,7 +115,8 @@ def _least_spread(aperture: Aperture, imager: Imager) -> float:
 
 def _disagreement(aperture: Aperture, imager: Imager) -> float:
     """The Jensen-Shannon divergence of the parts' images, which is 0 if they are alike."""
-    entropies, total = [], np.zeros(1, np.float32)
+    entropies = []
+    total: Real = np.zeros(1, np.float32)
     for _, power in _images_of_parts(aperture, imager, _AGREEMENT_PARTS):
         if power.any():
             entropies.append(power_entropy(power))
