@@ -6,7 +6,7 @@ import numpy as np
 
 from isarlab.core._arrays import Complex, Progress, Real
 from isarlab.core._calibration import Calibration
-from isarlab.core._capture import Capture
+from isarlab.core._capture import Capture, is_raw_import
 from isarlab.core._errors import InputError, require_choice, warn
 from isarlab.core._geometry import geometry_of, has_geometry
 from isarlab.core._grid import Grid
@@ -214,8 +214,7 @@ def form_image(
     capture = _prepared(
         capture, align, autofocus, subaperture, interval, rotation == "auto" and method != "range-doppler"
     )
-    raw = capture.provenance._from_instrument_files and capture.scale == "uncalibrated"
-    if raw and capture.angle_deg is not None and capture.range_m is None:
+    if is_raw_import(capture) and capture.angle_deg is not None and capture.range_m is None:
         warn("no range is given, so phase is taken as zero at the rotation centre; for raw sweeps give --range-m")
     placed = grid is not None or extent_m is not None
     if not has_geometry(capture) and (method == "backprojection" or placed):

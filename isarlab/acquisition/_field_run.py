@@ -2,7 +2,6 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import asdict
@@ -118,12 +117,11 @@ class _Run:
         self._set_clock()
         try:
             self._start_tracking()
-            retries, note = self._campaign.retries, lambda text: self._after_commits(journal.add_notes, "fault", text)
-            with_retries(self._measure, lambda: self._next, retries, note)
+            with_retries(self._measure, lambda: self._next, self._campaign.retries, self._note_fault)
             self._follow_for(self._schedule.lead_s if self._tracker else 0)
         finally:
             self._flush()
-            self._after_commits(lambda: None)
+            self._await_commit()
         if self._damage:
             causes = ", ".join(f"{cause}: {count}" for cause, count in self._damage.most_common())
             warn(f"{self._damage.total()} pulses are marked invalid ({causes})")
@@ -225,11 +223,14 @@ class _Run:
             self._session.progress(self._stored, self._schedule.pulses)
 
         # At most one commit is under way, which is what keeps memory flat.
-        self._after_commits(lambda: None)
+        self._await_commit()
         self._commit = self._writer.submit(commit)
 
-    def _after_commits(self, work: Callable[..., None], *arguments: Any) -> None:
+    def _note_fault(self, text: str) -> None:
+        self._await_commit()
+        self._journal.add_notes("fault", text)
+
+    def _await_commit(self) -> None:
         commit, self._commit = self._commit, None
         if commit:
             commit.result()
-        work(*arguments)

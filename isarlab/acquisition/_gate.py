@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from isarlab.acquisition._campaign import TrackerSettings
-from isarlab.core._fixes import Fix, of_one_target
+from isarlab.core._fixes import Fix, of_one_target, same_target
 from isarlab.core._track import east_north_up_m
 
 _MEMORY_S = 6.0
@@ -29,7 +29,7 @@ class Gate:
             self._target = of_one_target(list(self._heard), None)[0].target
         if self._target is None:
             return []
-        own = [fix for fix in self._heard if fix.target.lstrip("0").upper() == self._target.lstrip("0").upper()]
+        own = [fix for fix in self._heard if same_target(fix.target, self._target)]
         self._heard.clear()
         offset_s, site = self._settings.clock_offset_s, self._settings.site
         rows = [(fix.on_clock(self._epoch_s, now_s) + offset_s, *fix.seen_from(site)) for fix in own]

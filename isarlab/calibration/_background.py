@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import factorial
 
 from isarlab.calibration._band import Band, Gate
-from isarlab.core._arrays import Complex, Real, phasor
+from isarlab.core._arrays import Complex, Real, phasor, small_phasor
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError
 from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, wavenumber
@@ -31,8 +31,7 @@ class Drift:
         phase = np.multiply.outer(
             self.delay_m.astype(np.float32), (band.wavenumbers - band.wavenumbers.mean()).astype(np.float32)
         )
-        result = np.empty(sweeps.shape, sweeps.dtype)
-        result.real, result.imag = np.cos(phase), np.sin(phase)
+        result = small_phasor(phase).astype(sweeps.dtype, copy=False)
         result *= sweeps
         result *= (1 / self.gain).astype(sweeps.dtype)[:, None]
         return result
@@ -46,10 +45,15 @@ class Drift:
         }
 
 
+def zero_range_m(capture: Capture) -> Real | None:
+    """The range of zero phase, where the capture says."""
+    return capture.range_m if capture.reference_range_m is None else capture.reference_range_m
+
+
 def raw_sweeps(capture: Capture) -> Complex:
     """(channel, valid pulse, frequency), with zero phase at the instrument if the capture says where that is."""
     sweeps = capture.samples if capture.valid.all() else capture.samples[:, capture.valid]
-    zero_m = capture.range_m if capture.reference_range_m is None else capture.reference_range_m
+    zero_m = zero_range_m(capture)
     if zero_m is None or not zero_m.any():
         return sweeps
     zero_m = np.broadcast_to(zero_m, capture.valid.shape)[capture.valid]
@@ -91,10 +95,8 @@ def fit_drift(sweeps: Complex, room: Complex, band: Band, anchor_m: float | None
             break
         gate = Gate(band, place_m - _ANCHOR_CELLS * band.cell_m, place_m + _ANCHOR_CELLS * band.cell_m)
         echo = gate.apply(room)
-        template = (echo * window**2).conj()
-        gain, delay_m = _match(
-            np.vstack([room @ _moments(template, band), sweeps @ _moments(template, band).astype(sweeps.dtype)]), band
-        )
+        moments = _moments((echo * window**2).conj(), band)
+        gain, delay_m = _match(np.vstack([room @ moments, sweeps @ moments.astype(sweeps.dtype)]), band)
         drift = Drift(gain[1:] / gain[0], delay_m[1:] - delay_m[0], place_m)
         few = slice(None, None, max(1, len(sweeps) // 8))
         left = gate.apply(Drift(drift.gain[few], drift.delay_m[few], place_m).undone(sweeps[few], band)) - echo

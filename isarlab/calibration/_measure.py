@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.calibration._background import fit_drift, raw_sweeps, room_for
+from isarlab.calibration._background import fit_drift, raw_sweeps, room_for, zero_range_m
 from isarlab.calibration._band import Band, Gate
 from isarlab.calibration._matching import cut_to, require_raw, settings_of, warn_of_other_settings
 from isarlab.calibration._standards import Standard
@@ -72,10 +72,10 @@ def measure_calibration(
     echoes, noises = _reference_echoes(
         parts["reference"], parts.get("reference's background"), known["background"], band
     )
-    lone = parts.get("background", parts.get("reference's background")) is not None
-    if not lone:
+    room_removed = parts.get("background", parts.get("reference's background")) is not None
+    if not room_removed:
         warn("the reference has no background, so the room's echoes near it become part of the calibration")
-    peaks_m = np.array([_reference_peak_m(echo, band, range_m, lone) for echo in echoes])
+    peaks_m = np.array([_reference_peak_m(echo, band, range_m, room_removed) for echo in echoes])
     delay_m = peaks_m + (standard.front_m if standard else 0.0) - (range_m or 0.0)
     if standard is None:
         return Calibration(**known, delay_m=delay_m)
@@ -99,7 +99,7 @@ def measure_calibration(
 
 def _referred_as(like: Capture, capture: Capture) -> Capture:
     """A sweep that states no range, such as a bare Touchstone file, has its zero of phase where the target's is."""
-    zero_m = like.range_m if like.reference_range_m is None else like.reference_range_m
+    zero_m = zero_range_m(like)
     if zero_m is None or capture.reference_range_m is not None or centre_range_m(capture) is not None:
         return capture
     return replace(capture, reference_range_m=np.array(zero_m.mean()))
@@ -126,11 +126,11 @@ def _reference_echoes(
     return np.stack(echoes), np.array([band.noise_power(echo[None]) for echo in echoes])
 
 
-def _reference_peak_m(echo: Complex, band: Band, range_m: float | None, lone: bool) -> float:
+def _reference_peak_m(echo: Complex, band: Band, range_m: float | None, room_removed: bool) -> float:
     """Cables only add range, so the echo is sought in the period that starts a little before its true place."""
     about_m = (range_m or 0.0) + 0.45 * band.period_m
     peak_m = band.peak_m(echo, about_m)
-    if lone or range_m is None:
+    if room_removed or range_m is None:
         return peak_m
     # With the room still in, the strongest echo may be the leakage, and the reference is then one stand-off beyond.
     beyond_m, reach_m = peak_m + range_m, 0.1 * range_m

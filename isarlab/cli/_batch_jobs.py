@@ -16,7 +16,7 @@ from isarlab.cli._inputs import adjusted
 from isarlab.cli._outputs import refuse_to_replace_captures
 from isarlab.core._capture import Capture, with_pulses
 from isarlab.core._errors import InputError, IsarlabWarning
-from isarlab.core._geometry import geometry_of, has_geometry
+from isarlab.core._geometry import has_geometry, valid_angles_deg
 from isarlab.core._resources import limited_threads
 from isarlab.formats._atomic import write_bytes
 from isarlab.formats._files import load, load_calibration, save, source_files
@@ -92,15 +92,14 @@ def aspects_deg(capture: Capture) -> np.ndarray:
     """Of the valid pulses."""
     if not has_geometry(capture):
         raise InputError("aspect windows need each pulse's angle or position")
-    return (
-        np.degrees(geometry_of(capture).aspect_rad()) if capture.angle_deg is None else capture.angle_deg[capture.valid]
-    )
+    return valid_angles_deg(capture)
 
 
 def _image(job: Job) -> dict[str, Any]:
     from isarlab.pipeline import calibrate, form_image
     from isarlab.processing._sharpness import contrast, entropy
     from isarlab.reports._plots import image_figure, png
+    from isarlab.reports._summary import peak_of
 
     recipe = job.recipe
     capture = adjusted(load(job.source), recipe.channel, recipe.range_m)
@@ -112,13 +111,13 @@ def _image(job: Job) -> dict[str, Any]:
     refuse_to_replace_captures([job.output(IMAGE_SUFFIX)])
     save(image, job.output(IMAGE_SUFFIX))
     write_bytes(job.output(".png"), png(image_figure(image, job.name, recipe.dynamic_range_db)))
-    channel, row, column = np.unravel_index(abs(image.values).argmax(), image.values.shape)
+    (channel, row, column), peak_db, peak_unit = peak_of(image)
     return {
         "pulses": int(capture.valid.sum()),
         "method": image.provenance.steps[-1].settings["method"],
         "channel": image.channels[channel],
-        "peak": round(float(20 * np.log10(abs(image.values[channel, row, column]) + 1e-30)), 2),
-        "peak_unit": "dBsm" if image.scale == "sqrt(m2)" else "dB",
+        "peak": round(peak_db, 2),
+        "peak_unit": peak_unit,
         "peak_x_m": None if image.x_m is None else round(float(image.x_m[column]), 6),
         "peak_y_m": round(float(image.y_m[row]), 6),
         "entropy": round(entropy(image.values[channel]), 4),

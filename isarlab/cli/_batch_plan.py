@@ -74,7 +74,8 @@ def _expanded(source: Path, output: Path) -> list[Path]:
 
 
 def _is_campaign(path: Path) -> bool:
-    return path.is_file() and b"radar" in path.read_bytes() and b"driver" in path.read_bytes()
+    content = path.read_bytes() if path.is_file() else b""
+    return b"radar" in content and b"driver" in content
 
 
 def _names(paths: Sequence[Path]) -> list[str]:
@@ -98,9 +99,10 @@ def _middles(angle_deg: Real, width_deg: float, step_deg: float) -> list[float]:
     span_deg = 360 - float(gaps.max())
     if span_deg / step_deg > _MOST_WINDOWS:
         raise InputError(f"a step of {step_deg:g} deg makes more than {_MOST_WINDOWS} windows; take a larger one")
-    if is_whole_circle(np.radians((ordered - ordered[(gaps.argmax() + 1) % gaps.size]) % 360)):
+    after_gap_deg = ordered[(gaps.argmax() + 1) % gaps.size]
+    if is_whole_circle(np.radians((ordered - after_gap_deg) % 360)):
         return (np.arange(0, 360 - 1e-9, step_deg)).tolist()
-    first_deg = float(angle_deg[(angle_deg % 360 == ordered[(gaps.argmax() + 1) % gaps.size]).argmax()])
+    first_deg = float(angle_deg[(angle_deg % 360 == after_gap_deg).argmax()])
     room_deg = span_deg - width_deg
     if room_deg <= 0:
         return [first_deg + span_deg / 2]

@@ -100,11 +100,7 @@ def calibrate(
         remove_clutter=remove_clutter,
         find_centre=find_centre,
     )
-    facts = {
-        name: text
-        for step in result.provenance.steps[len(capture.provenance.steps) :]
-        for name, text in step_facts(step).items()
-    }
+    facts = step_facts(*result.provenance.steps[len(capture.provenance.steps) :])
     if result.frequency_hz.size > 1:
         facts["Strongest echo"] = ", ".join(
             f"{name} at {place:.4f} m" for name, place in zip(result.channels, strongest_echo_m(result), strict=True)

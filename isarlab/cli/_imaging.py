@@ -39,7 +39,7 @@ def image_to_files(
     notes = [str(warning.message) for warning in caught]
     for note in notes:
         complain("warning", note)
-    chosen = {name: value for step in image.provenance.steps[steps_before:] for name, value in step_facts(step).items()}
+    chosen = step_facts(*image.provenance.steps[steps_before:])
     say_facts(chosen | resolution_facts(capture) | image_facts(image))
 
     picture = b""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from isarlab.core._capture import Capture
+from isarlab.core._capture import Capture, is_raw_import
 
 
 def adjusted(capture: Capture, channel: str | None, range_m: float | None) -> Capture:
@@ -12,8 +12,7 @@ def adjusted(capture: Capture, channel: str | None, range_m: float | None) -> Ca
         capture = capture.select_channel(channel)
     if range_m is None:
         return capture
-    raw = capture.provenance._from_instrument_files and capture.scale == "uncalibrated"
-    if raw and capture.range_m is None and capture.reference_range_m is None:
+    if is_raw_import(capture) and capture.range_m is None and capture.reference_range_m is None:
         capture = replace(capture, reference_range_m=np.array(0.0))
     return replace(
         capture, range_m=np.array(range_m), provenance=capture.provenance.after("set range", range_m=range_m)

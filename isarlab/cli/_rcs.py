@@ -37,11 +37,12 @@ def rcs(
         pattern = pipeline.rcs(capture, far_field=far_field, keep_m=keep_m, remove_m=remove_m, progress=progress)
     facts = rcs_facts(pattern, frequency_hz, sector_deg)
     say_facts(facts)
+    picture = b""
     for output in outputs:
         if output.suffix.lower() == ".csv":
             write_rcs(output, pattern)
         else:
-            picture = rcs_picture(pattern, source.name, frequency_hz)
+            picture = picture or rcs_picture(pattern, source.name, frequency_hz)
             write_bytes(
                 output, picture if output.suffix.lower() == ".png" else rcs_report(source.name, pattern, picture, facts)
             )

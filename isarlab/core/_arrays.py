@@ -73,10 +73,14 @@ def typical_step(values: Real) -> float:
 def phasor(phase_rad: Real) -> Complex:
     """exp(j phase) in single precision, with the whole turns removed in double precision first."""
     turns = phase_rad / (2 * np.pi)
-    angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
-    result = np.empty(angle.shape, np.complex64)
-    result.real = np.cos(angle)
-    result.imag = np.sin(angle)
+    return small_phasor((2 * np.pi * (turns - np.rint(turns))).astype(np.float32))
+
+
+def small_phasor(phase_rad: Real) -> Complex:
+    """exp(j phase) in the phase's own precision, for one small enough to need no more. Faster than np.exp."""
+    result = np.empty(phase_rad.shape, np.result_type(phase_rad, np.complex64))
+    result.real = np.cos(phase_rad)
+    result.imag = np.sin(phase_rad)
     return result
 
 

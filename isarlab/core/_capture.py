@@ -166,6 +166,12 @@ def valid_samples(capture: Capture) -> Complex:
     return np.where(capture.valid[:, None], capture.samples, 0)
 
 
+def is_raw_import(capture: Capture) -> bool:
+    """Whether it is an instrument's own files, not yet calibrated."""
+    imported = any(step.settings.get("instrument_files") for step in capture.provenance.steps)
+    return imported and capture.scale == "uncalibrated"
+
+
 def with_pulses(capture: Capture, pulses: slice | Mask) -> Capture:
     names = [name for name in ARRAY_NAMES[2:] if np.ndim(getattr(capture, name))]
     return replace(

@@ -46,11 +46,15 @@ class Fix:
         return float(range_m), float(azimuth), float(elevation)
 
 
+def same_target(one: str, other: str) -> bool:
+    return one.lstrip("0").upper() == other.lstrip("0").upper()
+
+
 def of_one_target(fixes: Sequence[Fix], target: str | None) -> list[Fix]:
     # Beside a radar's targets, a GPS fix is the radar's own place.
     fixes = [fix for fix in fixes if not fix.geodetic] or fixes
     counts = Counter(fix.target for fix in fixes)
-    chosen = [name for name in counts if target is None or name.lstrip("0").upper() == target.lstrip("0").upper()]
+    chosen = [name for name in counts if target is None or same_target(name, target)]
     if len(chosen) != 1:
         listed = ", ".join(f"{name} ({count} fixes)" for name, count in counts.most_common(12))
         problem = "several targets" if target is None else f"no target '{target}'"

@@ -104,6 +104,13 @@ def geometry_of(capture: Capture) -> Geometry:
     return Geometry(np.stack(antennas)[:, capture.valid], centre_offset_m(capture)[capture.valid], far_field)
 
 
+def valid_angles_deg(capture: Capture) -> Real:
+    """As the turntable gave them, or else from the antenna's positions."""
+    if capture.angle_deg is not None:
+        return capture.angle_deg[capture.valid]
+    return np.degrees(geometry_of(capture).aspect_rad())
+
+
 def is_whole_circle(aspect_rad: Real) -> bool:
     """Whether the aspects close on themselves, leaving a gap of a few steps at most."""
     gap = 2 * np.pi - float(np.ptp(aspect_rad))

@@ -24,9 +24,5 @@ class Provenance:
     instruments: Mapping[str, str] = field(default_factory=dict)
     steps: tuple[Step, ...] = ()
 
-    @property
-    def _from_instrument_files(self) -> bool:
-        return any(step.settings.get("instrument_files") for step in self.steps)
-
     def after(self, name: str, **settings: Any) -> Self:
         return replace(self, steps=(*self.steps, Step(name, settings)))

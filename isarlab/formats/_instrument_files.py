@@ -13,7 +13,7 @@ from isarlab.formats._citi import CITI_SUFFIXES, read_citi
 from isarlab.formats._headings import read_heading
 from isarlab.formats._names import angles_in, natural_order, pattern_like
 from isarlab.formats._sweep_tables import TABLE_SUFFIXES, Hints, read_sweep_table
-from isarlab.formats._sweeps import Sweeps, same_frequencies
+from isarlab.formats._sweeps import SURELY_DEGREES, Sweeps, same_frequencies
 from isarlab.formats._touchstone import is_touchstone, read_touchstone
 
 
@@ -92,7 +92,9 @@ def known_variables(sweeps: Sweeps) -> dict[str, np.ndarray]:
         heading = read_heading(name)
         if name in ("angle_deg", "time_s"):
             known[name] = values
-        elif heading.role == "angle" and (heading.unit == "deg" or (not heading.unit and abs(values).max() > 7)):
+        elif heading.role == "angle" and (
+            heading.unit == "deg" or (not heading.unit and abs(values).max() > SURELY_DEGREES)
+        ):
             known["angle_deg"] = values
     return known
 

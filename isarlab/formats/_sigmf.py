@@ -29,11 +29,9 @@ class RawRecording:
         self._meta, data = (run.with_suffix(suffix) for suffix in SIGMF_SUFFIXES)
         self._file = data.open("ab" if resume else "wb")
         self._file.write(bytes(-self._file.tell() % 16))  # A kill may have cut a sample.
-        self._receivers = 1
 
     def append(self, record: Complex) -> int:
         """Returns the record's first sample."""
-        self._receivers = len(record)
         start = self._file.tell() // (8 * len(record))
         self._file.write(np.ascontiguousarray(record.T, "<c8").data)
         return start

@@ -10,13 +10,11 @@ from isarlab.core._arrays import Complex, Real
 from isarlab.core._errors import InputError
 from isarlab.formats._delimited import Table, read_table
 from isarlab.formats._headings import Heading, read_heading
-from isarlab.formats._sweeps import HERTZ, Sweeps, from_pairs, same_frequencies
+from isarlab.formats._sweeps import HERTZ, SURELY_DEGREES, SURELY_HERTZ, Sweeps, from_pairs, same_frequencies
 from isarlab.formats._text import read_text
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn")
 
-# As kilohertz, a figure this large would be beyond nearly every analyser.
-_SURELY_HERTZ = 3e8
 _VALUES = ("real", "imaginary", "magnitude", "phase")
 
 
@@ -160,7 +158,7 @@ class _Columns:
         if angles:
             values = self._finite(angles[0])
             unit = self.headings[angles[0]].unit or self._hints.angle_unit
-            if unit not in ("deg", "rad") and 0 < abs(values).max() < 7:
+            if unit not in ("deg", "rad") and 0 < abs(values).max() < SURELY_DEGREES:
                 raise self._unstated("angle", "deg or rad")
             return {"angle_deg": np.degrees(values) if unit == "rad" else values}
         times = [index for index in self._indices("time") if self.headings[index].unit == "s"]
@@ -176,7 +174,7 @@ class _Columns:
 
     def _frequency_hz(self, index: int) -> Real:
         values = self._finite(index)
-        unit = self.headings[index].unit or self._hints.frequency_unit or ("hz" if values.max() > _SURELY_HERTZ else "")
+        unit = self.headings[index].unit or self._hints.frequency_unit or ("hz" if values.max() > SURELY_HERTZ else "")
         if unit not in HERTZ:
             raise self._unstated("frequency", "Hz, kHz, MHz or GHz")
         return values * HERTZ[unit]

@@ -10,6 +10,8 @@ from isarlab.core._arrays import Complex, Real
 from isarlab.core._errors import InputError, warn
 
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+# For numbers with no unit. As kilohertz the first is beyond nearly every analyser; as radians the second passes a turn.
+SURELY_HERTZ, SURELY_DEGREES = 3e8, 7
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 
 from isarlab.formats._containers import Record
 from isarlab.formats._descriptor_keys import FILL_IN
+from isarlab.formats._sweeps import SURELY_DEGREES, SURELY_HERTZ
 
 _LAST_LINES = (
     "phase_sign: -1  # CHECK: -1 if a farther echo lags, as on a VNA; the wrong sign turns the image half round",
@@ -61,12 +62,12 @@ def template(path: Path, record: Record) -> str:
     if frequency is None:
         lines.append(f"frequency_hz: {{start: {FILL_IN}, step: {FILL_IN}}}")
     else:
-        unit = "Hz" if arrays[frequency].max() > 3e8 else FILL_IN
+        unit = "Hz" if arrays[frequency].max() > SURELY_HERTZ else FILL_IN
         lines.append(f"frequency_hz: {{variable: {_quoted(frequency)}, unit: {unit}}}  # Hz, kHz, MHz or GHz")
     if angle is None:
         lines.append("# angle_deg: {start: -10, step: 0.1}  # counter-clockwise from above; leave out if unknown")
     else:
-        unit = "deg" if "deg" in angle.lower() or abs(arrays[angle]).max() > 7 else FILL_IN
+        unit = "deg" if "deg" in angle.lower() or abs(arrays[angle]).max() > SURELY_DEGREES else FILL_IN
         lines.append(f"angle_deg: {{variable: {_quoted(angle)}, unit: {unit}}}  # deg or rad, counter-clockwise")
     return "\n".join([*lines, *_LAST_LINES])
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Mask, Real, phasor, row_blocks
+from isarlab.core._arrays import Complex, Mask, Real, phasor, row_blocks, small_phasor
 from isarlab.core._capture import Capture, valid_samples
 from isarlab.core._errors import InputError
 from isarlab.core._geometry import centre_offset_m, geometry_of, has_geometry, wavenumber
@@ -71,6 +71,9 @@ class Aperture:
         """(frequency): the phase that a shift of one cell gives, about the middle of the band."""
         return (self.band - self.band.max() / 2) / self.cells
 
+    def cell_m(self, wavenumbers: Real) -> float:
+        return float(2 * np.pi * np.ptp(self.turns_per_cell) / np.ptp(wavenumbers)) if self.cells > 1 else 0.0
+
     def keeping(self, kept: Mask) -> Self:
         if kept.all():
             return self
@@ -84,9 +87,7 @@ class Aperture:
         slope = (2 * np.pi * self.turns_per_cell).astype(np.float32)
         shift, phase = correction.shift.astype(np.float32), (correction.phase_rad % (2 * np.pi)).astype(np.float32)
         for rows in row_blocks(*result.shape[1:]):
-            angle = shift[rows, None] * slope + phase[rows, None]
-            ramp = np.empty(angle.shape, np.complex64)
-            ramp.real, ramp.imag = np.cos(angle), np.sin(angle)
+            ramp = small_phasor(shift[rows, None] * slope + phase[rows, None])
             np.multiply(self.samples[:, rows], ramp, out=result[:, rows])
         return result
 
@@ -99,9 +100,8 @@ class Aperture:
 def apply_correction(capture: Capture, aperture: Aperture, correction: Correction) -> Capture:
     """Changes phases only. Pulses that the aperture has dropped become invalid."""
     wavenumbers = wavenumber(capture.frequency_hz)
-    cell_m = 2 * np.pi * np.ptp(aperture.turns_per_cell) / np.ptp(wavenumbers) if aperture.cells > 1 else 0.0
     index, order = np.arange(capture.valid.size), np.argsort(aperture.pulses)
-    range_m = np.interp(index, aperture.pulses[order], cell_m * correction.shift[order])
+    range_m = np.interp(index, aperture.pulses[order], aperture.cell_m(wavenumbers) * correction.shift[order])
     phase_rad = np.zeros(index.size)
     phase_rad[aperture.pulses] = correction.phase_rad
     samples = capture.samples.copy()

@@ -12,7 +12,15 @@ import numpy as np
 from isarlab.core._arrays import Complex, Progress, Real, part_of, phasor
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError, warn
-from isarlab.core._geometry import Geometry, centre_offset_m, geometry_of, has_geometry, is_whole_circle, wavenumber
+from isarlab.core._geometry import (
+    Geometry,
+    centre_offset_m,
+    geometry_of,
+    has_geometry,
+    is_whole_circle,
+    valid_angles_deg,
+    wavenumber,
+)
 from isarlab.core._grid import Grid
 from isarlab.core._rcs import RcsPattern
 from isarlab.core._resolution import resolution_of
@@ -61,18 +69,11 @@ def rcs_pattern(
             margin_rad = reach_m / np.linalg.norm(geometry.antennas_m, axis=-1).min()
             trusted = np.minimum(aspect_rad - aspect_rad.min(), aspect_rad.max() - aspect_rad) >= margin_rad
     facts = next((step.settings for step in capture.provenance.steps if step.name == "calibrate"), {})
-    angle_deg = (
-        capture.angle_deg[capture.valid]
-        if capture.angle_deg is not None
-        else np.degrees(geometry.aspect_rad())
-        if geometry
-        else np.zeros(1)
-    )
     field = "far, through the image" if correcting else "far" if geometry and geometry.far_field else "as measured"
     return RcsPattern(
         values=values,
         measured=measured,
-        angle_deg=angle_deg,
+        angle_deg=valid_angles_deg(capture) if geometry else np.zeros(1),
         frequency_hz=capture.frequency_hz,
         trusted=trusted,
         absolute=capture.scale == "sqrt(m2)",
@@ -155,6 +156,7 @@ def _inside(grid: Grid, region: Extent) -> np.ndarray:
 def _fitted(path: ProjectionPath, sweeps: Complex, picture: Real, progress: Progress | None) -> tuple[Complex, Complex]:
     """Weighted least squares by conjugate gradients: the image, and what it leaves of the sweeps."""
     rounds = _ROUNDS if sweeps.shape[-1] > 1 else _ROUNDS_WITHOUT_RANGE
+    negligible = 1e-7 * power_of(sweeps).sum()
     for done in range(rounds):
         weights = (picture / (picture.max() + 1e-30) + max(1e-3 / 10**done, 1e-6)).astype(np.float32)
         image, left = np.zeros(picture.shape, np.complex64), sweeps.copy()
@@ -162,7 +164,7 @@ def _fitted(path: ProjectionPath, sweeps: Complex, picture: Real, progress: Prog
         for step in range(_STEPS):
             gradient = path.adjoint(left)
             size = float((weights * power_of(gradient)).sum(dtype=np.float64))
-            if size == 0 or power_of(left).sum() < 1e-7 * power_of(sweeps).sum():
+            if size == 0 or power_of(left).sum() < negligible:
                 break
             direction, previous = weights * gradient + size / previous * direction, size
             echoes = path.forward(direction)

@@ -146,7 +146,7 @@ class _Model:
             time[:, None] ** _WALK_POWERS @ parameters[2:5],
             time[:, None] ** _PHASE_POWERS @ parameters[5:],
         )
-        return Correction(walk_m / (2 * np.pi * np.ptp(self._aperture.turns_per_cell) / np.ptp(self._k)), phase_rad)
+        return Correction(walk_m / self._aperture.cell_m(self._k), phase_rad)
 
     def _start(self, share: float) -> tuple[float, float, Real]:
         """The line through the cells' chirps on the middle of the aperture, and how much it beats one common chirp."""

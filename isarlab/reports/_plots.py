@@ -12,7 +12,7 @@ from matplotlib.transforms import Bbox
 
 from isarlab.core._arrays import Complex, Real
 from isarlab.core._capture import Capture
-from isarlab.core._geometry import geometry_of
+from isarlab.core._geometry import has_geometry, valid_angles_deg
 from isarlab.core._image import Image, column_axis
 from isarlab.core._profiles import RangeProfiles
 from isarlab.core._scatterers import Scatterer
@@ -112,10 +112,8 @@ def correction_figure(capture: Capture) -> Figure:
 
 
 def _pulse_axis(capture: Capture) -> tuple[str, Real]:
-    if capture.angle_deg is not None:
-        return "Angle (deg)", capture.angle_deg[capture.valid]
-    if capture.antenna_m is not None:
-        return "Angle (deg)", np.degrees(geometry_of(capture).aspect_rad())
+    if has_geometry(capture):
+        return "Angle (deg)", valid_angles_deg(capture)
     if capture.time_s is not None:
         return "Time (s)", capture.time_s[capture.valid]
     return "Pulse", np.flatnonzero(capture.valid).astype(float)

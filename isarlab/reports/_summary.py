@@ -69,13 +69,18 @@ def worded_resolution(resolution: Resolution) -> dict[str, str]:
     }
 
 
+def peak_of(image: Image) -> tuple[tuple[int, ...], float, str]:
+    """The brightest pixel's channel, row and column; its level; and the level's unit."""
+    index = tuple(map(int, np.unravel_index(np.argmax(abs(image.values)), image.values.shape)))
+    level_db = float(20 * np.log10(max(float(abs(image.values[index])), 1e-30)))
+    return index, level_db, "dBsm" if image.scale == "sqrt(m2)" else "dB"
+
+
 def image_facts(image: Image) -> dict[str, str]:
     name, columns = column_axis(image)
     label, unit = {"x_m": ("x", "m"), "doppler_hz": ("Doppler", "Hz")}.get(name, ("Doppler", "cycles per pulse"))
     row_label = "y" if name == "x_m" else "range"
-    channel, row, column = np.unravel_index(np.argmax(abs(image.values)), image.values.shape)
-    peak_db = 20 * np.log10(max(float(abs(image.values[channel, row, column])), 1e-30))
-    level_unit = "dBsm" if image.scale == "sqrt(m2)" else "dB"
+    (_, row, column), peak_db, level_unit = peak_of(image)
     return {
         "Grid": f"{columns.size} x {image.y_m.size} pixels; {label} {_span(columns, unit, 4)}, "
         f"{row_label} {_span(image.y_m, 'm', 4)}",
@@ -88,7 +93,7 @@ def step_text(step: Step) -> str:
     return "; ".join(f"{name.lower()}: {value}" for name, value in step_facts(step).items())
 
 
-def step_facts(step: Step) -> dict[str, str]:
+def step_facts(*steps: Step) -> dict[str, str]:
     def worded(value: Any) -> str:
         if isinstance(value, dict):
             return "{" + ", ".join(f"{name}: {worded(item)}" for name, item in value.items()) + "}"
@@ -97,7 +102,7 @@ def step_facts(step: Step) -> dict[str, str]:
         return f"{value:.6g}" if isinstance(value, float) else str(value)
 
     facts = {}
-    for name, value in step.settings.items():
+    for name, value in (setting for step in steps for setting in step.settings.items()):
         ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
         if value is not None:
             facts[name.removesuffix(ending).replace("_", " ").capitalize()] = (

@@ -26,7 +26,7 @@ class LiveTracker:
         self._kind, self._reader, self._utc_s = kind, readers[kind], utc_s
         self._news: queue.SimpleQueue[Fix | IsarlabError] = queue.SimpleQueue()
         self._closing = threading.Event()
-        self.identity, self.bad_lines = kind, 0
+        self.bad_lines = 0
         self._thread = threading.Thread(target=self._listen, args=[self._connect()], daemon=True)
         self._thread.start()
 

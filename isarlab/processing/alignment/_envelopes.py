@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy.fft
 
-from isarlab.core._arrays import Complex, Real, row_blocks
+from isarlab.core._arrays import Complex, Real, row_blocks, small_phasor
 from isarlab.processing._aperture import Aperture
 from isarlab.processing._spectrum import Spectrum, peak_places, power_of
 
@@ -30,10 +30,7 @@ class Envelopes:
         self.rad_per_cell = (2 * np.pi * np.arange(self.harmonics.shape[1]) / self.cells).astype(np.float32)
 
     def ramp(self, shift: Real) -> Complex:
-        angle = np.multiply.outer(np.asarray(shift % self.cells, np.float32), self.rad_per_cell)
-        ramp = np.empty(angle.shape, np.complex64)
-        ramp.real, ramp.imag = np.cos(angle), np.sin(angle)
-        return ramp
+        return small_phasor(np.multiply.outer(np.asarray(shift % self.cells, np.float32), self.rad_per_cell))
 
     def aligned(self, shift: Real) -> Complex:
         result = np.empty_like(self.harmonics)
