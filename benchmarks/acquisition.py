@@ -14,7 +14,7 @@ import yaml
 from timing import print_computer, print_table, seconds
 
 from isarlab.acquisition._campaign import read_campaign
-from isarlab.cli._simulation import simulated
+from isarlab.workflows._simulation import simulated
 from tests.soak import soak as kill_again_and_again
 
 

@@ -9,12 +9,12 @@ from figures import link, panels, show_db
 from timing import table
 
 from isarlab import Capture, bounds, focus, form_image, load
-from isarlab.processing._aperture import Aperture
-from isarlab.processing.autofocus._duan import bridge_gaps, weighted_eigenvector_passes
-from isarlab.processing.autofocus._han import ml_eigenvector_passes
-from isarlab.processing.autofocus._methods import SHE, last
-from isarlab.processing.autofocus._pga import pga_passes
-from isarlab.processing.autofocus._start import lag_product_phasors, strongest_cells
+from isarlab.processing.motion._aperture import Aperture
+from isarlab.processing.motion.autofocus._duan import bridge_gaps, weighted_eigenvector_passes
+from isarlab.processing.motion.autofocus._han import ml_eigenvector_passes
+from isarlab.processing.motion.autofocus._methods import SHE, last
+from isarlab.processing.motion.autofocus._pga import pga_passes
+from isarlab.processing.motion.autofocus._start import lag_product_phasors, strongest_cells
 from tests.motion import entropy_gain, estimate, random_phase, spoilt
 from tests.support import C, moved, noise, padded_entropy, phase_mse, public_data, with_noise
 

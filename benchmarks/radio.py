@@ -13,9 +13,9 @@ import psutil
 from timing import in_fresh_process, print_computer, print_table, seconds
 
 from isarlab.acquisition._campaign import Campaign
-from isarlab.acquisition._compression import Compressor
 from isarlab.acquisition._field_run import run_field_campaign
 from isarlab.acquisition._session import Session
+from isarlab.processing._compression import Compressor
 
 RATE_HZ = 20e6
 

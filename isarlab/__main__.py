@@ -1,6 +1,6 @@
 import sys
 
-from isarlab.cli._main import main
+from isarlab.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -4,22 +4,38 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Progress, Real
-from isarlab.core._calibration import Calibration
-from isarlab.core._capture import Capture, is_raw_import
-from isarlab.core._errors import InputError, require_choice, warn
-from isarlab.core._geometry import geometry_of, has_geometry
-from isarlab.core._grid import Grid
-from isarlab.core._image import Image, cross_range_axis
-from isarlab.core._rcs import RcsPattern
-from isarlab.core._resources import single_threaded_blas
-from isarlab.core._scatterers import ScattererFit
-from isarlab.processing._windows import DEFAULT_WINDOW, WINDOWS
-from isarlab.processing.imaging import _gridding
-from isarlab.processing.imaging._backprojection import backproject
-from isarlab.processing.imaging._range_doppler import range_doppler, scaled_range_doppler
-from isarlab.processing.imaging._spreading import mean_spreading
-from isarlab.processing.imaging._survey import Extent
+from isarlab.core import (
+    Calibration,
+    Capture,
+    Complex,
+    Grid,
+    Image,
+    InputError,
+    Progress,
+    RcsPattern,
+    Real,
+    ScattererFit,
+    cross_range_axis,
+    geometry_of,
+    has_geometry,
+    is_raw_import,
+    require_choice,
+    single_threaded_blas,
+    warn,
+)
+from isarlab.processing import DEFAULT_WINDOW, WINDOWS
+from isarlab.processing.imaging import (
+    Extent,
+    backproject,
+    check_request,
+    grid_for,
+    mean_spreading,
+    range_doppler,
+    require_even,
+    scaled_range_doppler,
+    warn_if_ambiguous,
+    warn_if_migrating,
+)
 
 __all__ = ["calibrate", "find_scatterers", "focus", "form_image", "rcs"]
 
@@ -51,7 +67,7 @@ def calibrate(
         remove_clutter: then subtract the mean over the pulses. That also removes a point on the axis.
         find_centre: then correct the rotation centre's range from the data.
     """
-    from isarlab.calibration._apply import apply_calibration
+    from isarlab.calibration import apply_calibration
 
     for what, choice in (("gate", gate_m), ("drift", drift)):
         if isinstance(choice, str):
@@ -60,7 +76,7 @@ def calibrate(
         result = apply_calibration(capture, calibration, gate_m, drift, remove_clutter)
     if not find_centre:
         return result
-    from isarlab.processing._centre import recentred
+    from isarlab.processing import recentred
 
     return recentred(result)
 
@@ -85,7 +101,7 @@ def rcs(
         remove_m: likewise, a region to leave out, such as the mount.
         progress: as in `form_image`.
     """
-    from isarlab.processing._rcs import rcs_pattern
+    from isarlab.processing.rcs import rcs_pattern
 
     return rcs_pattern(capture, far_field, keep_m, remove_m, progress)
 
@@ -104,26 +120,26 @@ def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", sub
             'weighted-eigenvector', 'min-entropy'; or 'none'.
         subaperture: pulses in each sub-aperture, for the six methods from 'conventional' on. By default, all.
     """
-    from isarlab.processing._focusing import compensate_motion
-    from isarlab.processing.alignment._align import ALIGNMENTS
-    from isarlab.processing.autofocus._methods import AUTOFOCUSES, SHE
+    from isarlab.processing.motion import compensate_motion
+    from isarlab.processing.motion.alignment import ALIGNMENTS
+    from isarlab.processing.motion.autofocus import AUTOFOCUSES, SHE
 
     require_choice("alignment", align, ALIGNMENTS)
     require_choice("autofocus", autofocus, AUTOFOCUSES)
     if subaperture is not None and (subaperture < 2 or autofocus not in SHE):
         raise InputError(f"a sub-aperture needs at least 2 pulses, and one of these methods: {', '.join(SHE)}")
-    return compensate_motion(_located(capture), align, autofocus, subaperture)
+    return compensate_motion(_with_track_followed(capture), align, autofocus, subaperture)
 
 
-def _located(capture: Capture) -> Capture:
+def _with_track_followed(capture: Capture) -> Capture:
     if capture.track is None or has_geometry(capture):
         return capture
-    from isarlab.processing.tracks._lazarov import follow_track
+    from isarlab.processing.motion.tracks import follow_track
 
     return follow_track(capture, capture.track)
 
 
-def _prepared(
+def prepare(
     capture: Capture,
     align: str | None = None,
     autofocus: str | None = None,
@@ -132,14 +148,18 @@ def _prepared(
     estimate_rotation: bool = False,
 ) -> Capture:
     """Ready to image. A step that is not named runs only where the motion is unknown and has not been removed."""
-    capture = _within(capture, interval)
+    capture = within_interval(capture, interval)
     default = "none" if has_geometry(capture) or capture.phase_correction_deg is not None else "auto"
     align, autofocus = align or default, autofocus or default
     idle = align == autofocus == "none" and subaperture is None
-    focused = _located(capture) if idle else focus(capture, align=align, autofocus=autofocus, subaperture=subaperture)
+    focused = (
+        _with_track_followed(capture)
+        if idle
+        else focus(capture, align=align, autofocus=autofocus, subaperture=subaperture)
+    )
     if has_geometry(focused) or not estimate_rotation:
         return focused
-    from isarlab.processing._rotation import with_rotation
+    from isarlab.processing.motion import with_rotation
 
     turned = with_rotation(capture, focused)
     if not has_geometry(turned) or autofocus != "auto":
@@ -148,23 +168,23 @@ def _prepared(
     return turned if polished.provenance.steps[-1].settings["remark"] else polished
 
 
-def _within(capture: Capture, interval: tuple[float, float] | str) -> Capture:
+def within_interval(capture: Capture, interval: tuple[float, float] | str) -> Capture:
     if interval == "all" or (interval == "auto" and has_geometry(capture)):
         return capture
-    from isarlab.processing import _intervals
+    from isarlab.processing.motion import best_interval, pulses_between
 
     if not isinstance(interval, str):
-        return _intervals.interval(capture, *interval)
+        return pulses_between(capture, *interval)
     require_choice("interval", interval, ("auto", "best", "all"))
     pulses = capture.valid.size
     if capture.track is not None and not has_geometry(capture):
         # A real target's points do not stay the same through a wide turn, so take little more than square cells need.
         band_share = np.ptp(capture.frequency_hz) / capture.frequency_hz.mean()
-        squares = np.ptp(geometry_of(_located(capture)).aspect_rad()) / max(float(band_share), 1e-9)
+        squares = np.ptp(geometry_of(_with_track_followed(capture)).aspect_rad()) / max(float(band_share), 1e-9)
         if squares > _MOST_SQUARE_APERTURES:
-            return _intervals.best_interval(capture, max(32, int(1.5 * pulses / squares)))
-        return capture if interval == "auto" or pulses < 64 else _intervals.best_interval(capture)
-    return _intervals.best_interval(capture) if pulses > (_LONG_CAPTURE if interval == "auto" else 64) else capture
+            return best_interval(capture, max(32, int(1.5 * pulses / squares)))
+        return capture if interval == "auto" or pulses < 64 else best_interval(capture)
+    return best_interval(capture) if pulses > (_LONG_CAPTURE if interval == "auto" else 64) else capture
 
 
 def form_image(
@@ -205,13 +225,13 @@ def form_image(
     """
     require_choice("method", method, _METHODS)
     require_choice("window", window, WINDOWS)
-    _gridding.check_request(extent_m, pixel_m)
+    check_request(extent_m, pixel_m)
     if grid is not None and (extent_m is not None or pixel_m is not None):
         raise InputError("give a grid, or an extent and a pixel size, but not both")
     if count is not None and method != "music":
         raise InputError("a count is only for the method 'music'")
     require_choice("rotation", rotation, ("auto", "none"))
-    capture = _prepared(
+    capture = prepare(
         capture, align, autofocus, subaperture, interval, rotation == "auto" and method != "range-doppler"
     )
     if is_raw_import(capture) and capture.angle_deg is not None and capture.range_m is None:
@@ -226,27 +246,27 @@ def form_image(
         method = "backprojection" if has_geometry(capture) else "range-doppler"
     chosen = {"method": method}
     if grid is None:
-        grid, remark = _gridding.grid_for(capture, extent_m, pixel_m, fineness=4 if method == "music" else 1)
+        grid, remark = grid_for(capture, extent_m, pixel_m, fineness=4 if method == "music" else 1)
         chosen |= {"framing": remark} if remark else {}
     if placed:
-        _gridding.warn_if_ambiguous(capture, grid)
+        warn_if_ambiguous(capture, grid)
 
     values: Complex | Real
     if method == "sparse":
-        from isarlab.processing.imaging._sparse import sparse_image
+        from isarlab.processing.imaging import sparse_image
 
         values = sparse_image(capture, grid, progress)
     elif method == "music":
-        from isarlab.processing.scatterers._find import Request, music_image
+        from isarlab.processing.scatterers import Request, music_image
 
-        _gridding.require_even(grid, method)
+        require_even(grid, method)
         values = music_image(capture, grid, Request(count))
     elif method == "backprojection":
         values, path = backproject(capture, grid, window, progress)
         chosen |= {"window": window, "path": path}
     elif has_geometry(capture):
-        _gridding.require_even(grid, method)
-        _gridding.warn_if_migrating(capture, grid)
+        require_even(grid, method)
+        warn_if_migrating(capture, grid)
         values, chosen["window"] = scaled_range_doppler(capture, grid, window), window
     else:
         values, chosen["window"] = range_doppler(capture, grid, window), window
@@ -289,9 +309,9 @@ def find_scatterers(
         align: as in `form_image`.
         autofocus: likewise.
     """
-    from isarlab.processing.scatterers._find import Request, scatterers_of
+    from isarlab.processing.scatterers import Request, scatterers_of
 
-    capture = _prepared(capture, align, autofocus)
+    capture = prepare(capture, align, autofocus)
     points, residual = scatterers_of(capture, Request(count, window_lengths, refine))
     provenance = capture.provenance.after("scatterers", count=len(points), refined=refine, estimated=count is None)
     return ScattererFit(

@@ -27,8 +27,8 @@ def isarlab_bench(
     tmp_path_factory: pytest.TempPathFactory,
 ) -> Iterator[Callable[[str | os.PathLike[str]], ServedBench]]:
     """Call it with a campaign file, to have its instruments served on loopback until the test ends."""
-    from isarlab.acquisition._campaign import read_campaign
-    from isarlab.cli._simulation import simulated
+    from isarlab.acquisition import read_campaign
+    from isarlab.workflows import simulated
 
     with ExitStack() as benches:
 

@@ -14,9 +14,9 @@ import pytest
 from isarlab.drivers._registry import driver_class
 from isarlab.instruments import Connection
 from isarlab.sim_hardware._bench import Bench
-from isarlab.sim_hardware._registry import SIMULATORS
-from isarlab.sim_hardware._scene import Point, Scene
-from isarlab.sim_hardware._server import Server, lines
+from isarlab.sim_hardware.instruments._registry import SIMULATORS
+from isarlab.sim_hardware.instruments._server import Server, lines
+from isarlab.sim_hardware.physics._scene import Point, Scene
 
 
 def make_bench(speed=None, points=((0.4, 0.1, -10),), range_m=3.0, **options):

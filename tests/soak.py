@@ -13,8 +13,8 @@ import yaml
 
 from isarlab import load
 from isarlab.acquisition._campaign import read_campaign
-from isarlab.cli._simulation import simulated
-from isarlab.formats._journal import journal_path
+from isarlab.formats.native._journal import journal_path
+from isarlab.workflows._simulation import simulated
 
 FAULTS = [
     {"kind": "late-reply", "at": 3, "every": 37, "delay_s": 1.5},

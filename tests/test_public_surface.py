@@ -16,7 +16,7 @@ from isarlab.core._profiles import RangeProfiles
 from isarlab.core._provenance import Provenance, Step
 from isarlab.core._rcs import RcsPattern
 from isarlab.core._scatterers import Scatterer, ScattererFit
-from isarlab.formats._descriptor_keys import Descriptor
+from isarlab.formats.descriptor._keys import Descriptor
 
 PINNED = Path(__file__).with_name("public_surface.txt")
 RETURNED = (Calibration, Provenance, RangeProfiles, RcsPattern, Scatterer, ScattererFit, Step)

@@ -7,14 +7,10 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from isarlab.core._arrays import Real
-from isarlab.core._errors import require_choice
-from isarlab.core._geometry import SPEED_OF_LIGHT_M_S
-from isarlab.core._settings import Quantity, Settings
-from isarlab.core._waveform import Waveform
-from isarlab.drivers._registry import driver_class
-from isarlab.drivers.tracker._live import TRACKERS
-from isarlab.formats._yaml import read_yaml
+from isarlab.core import SPEED_OF_LIGHT_M_S, Quantity, Real, Settings, Waveform, require_choice
+from isarlab.drivers import driver_class
+from isarlab.drivers.tracker import TRACKERS
+from isarlab.formats import read_yaml
 
 Positive = Annotated[Quantity, Field(gt=0)]
 

@@ -7,11 +7,10 @@ from contextlib import closing
 from isarlab.acquisition._campaign import Campaign, SdrSettings
 from isarlab.acquisition._session import Session
 from isarlab.acquisition._station import open_table, open_vna
-from isarlab.core._errors import InstrumentError, IsarlabError
-from isarlab.core._fixes import Fix, of_one_target
-from isarlab.drivers._connection import PositionLostError
-from isarlab.drivers.sdr._soapy import SoapyRadio
-from isarlab.drivers.tracker._live import LiveTracker
+from isarlab.core import Fix, InstrumentError, IsarlabError, of_one_target
+from isarlab.drivers import PositionLostError
+from isarlab.drivers.sdr import SoapyRadio
+from isarlab.drivers.tracker import LiveTracker
 
 
 def findings(campaign: Campaign, session: Session) -> Iterator[tuple[str, bool, str]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from isarlab.acquisition._campaign import TurntableSettings
 from isarlab.acquisition._positioner import Positioner
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 
 _RUN_UP_S = 1.0
 # Besides its sweep, each step needs time for the transfer and the commit.

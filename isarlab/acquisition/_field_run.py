@@ -15,15 +15,10 @@ from isarlab.acquisition._retries import undisturbed, with_retries
 from isarlab.acquisition._sdr_radar import SdrRadar
 from isarlab.acquisition._session import Session, Stopwatch, require_same_instruments
 from isarlab.acquisition._station import analyser_of, open_vna
-from isarlab.core._arrays import Complex
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, InstrumentError, warn
-from isarlab.core._provenance import Provenance
-from isarlab.drivers._connection import UnsafeError
-from isarlab.drivers.sdr._soapy import DamagedBurstError
-from isarlab.drivers.tracker._live import LiveTracker
-from isarlab.formats._journal import Journal
-from isarlab.formats._sigmf import RawRecording
+from isarlab.core import Capture, Complex, DamagedBurstError, InputError, InstrumentError, Provenance, warn
+from isarlab.drivers import UnsafeError
+from isarlab.drivers.tracker import LiveTracker
+from isarlab.formats.native import Journal, RawRecording
 
 # Pulses come too fast for a commit each, so this much may be lost to a kill.
 _COMMIT_EVERY_S = 0.25

@@ -5,8 +5,7 @@ from collections import deque
 import numpy as np
 
 from isarlab.acquisition._campaign import TrackerSettings
-from isarlab.core._fixes import Fix, of_one_target, same_target
-from isarlab.core._track import east_north_up_m
+from isarlab.core import Fix, east_north_up_m, of_one_target, same_target
 
 _MEMORY_S = 6.0
 _FEWEST_FIXES = 3

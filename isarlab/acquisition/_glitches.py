@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Complex
+from isarlab.core import Complex
 
 
 def suspicion(sweep: Complex, previous: Complex | None) -> str | None:

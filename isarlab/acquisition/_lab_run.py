@@ -13,13 +13,9 @@ from isarlab.acquisition._continuous import SteadyTurn
 from isarlab.acquisition._retries import with_retries
 from isarlab.acquisition._session import Session, Stopwatch, require_same_instruments
 from isarlab.acquisition._station import Station
-from isarlab.core._arrays import Complex
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, InstrumentError, warn
-from isarlab.core._geometry import antenna_positions
-from isarlab.core._provenance import Provenance
-from isarlab.drivers._connection import PositionLostError
-from isarlab.formats._journal import Journal
+from isarlab.core import Capture, Complex, InputError, InstrumentError, Provenance, antenna_positions, warn
+from isarlab.drivers import PositionLostError
+from isarlab.formats.native import Journal
 
 
 def run_lab_campaign(campaign: Campaign, session: Session) -> None:

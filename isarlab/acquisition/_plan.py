@@ -8,10 +8,7 @@ import numpy as np
 
 from isarlab.acquisition._campaign import Campaign, ScheduleSettings, SdrSettings
 from isarlab.acquisition._continuous import turning_speed_deg_s
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, antenna_positions
-from isarlab.core._resolution import Resolution, resolution_of
+from isarlab.core import SPEED_OF_LIGHT_M_S, Capture, InputError, Resolution, antenna_positions, resolution_of
 
 _ASSUMED_IF_BANDWIDTH_HZ = 1e3
 _ASSUMED_ACCELERATION_DEG_S2 = 20.0

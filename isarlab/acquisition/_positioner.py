@@ -1,9 +1,9 @@
 """Any turntable as the runner sees it: in counter-clockwise degrees, within limits, and always from one side."""
 
 from isarlab.acquisition._campaign import TurntableSettings
-from isarlab.core._errors import InstrumentError
-from isarlab.drivers._connection import UnsafeError
-from isarlab.drivers.turntable._protocol import Turntable
+from isarlab.core import InstrumentError
+from isarlab.drivers import UnsafeError
+from isarlab.drivers.turntable import Turntable
 
 # Some controllers count in tenths of a degree.
 _FINEST_TOLERANCE_DEG = 0.06

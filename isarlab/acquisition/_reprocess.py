@@ -5,14 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from isarlab.acquisition._compression import Burst, Compressor
-from isarlab.core._arrays import Progress
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, require_choice
-from isarlab.core._waveform import Waveform
-from isarlab.drivers.sdr._soapy import DamagedBurstError
-from isarlab.formats._records import from_record
-from isarlab.formats._sigmf import read_raw
+from isarlab.core import Capture, DamagedBurstError, InputError, Progress, Waveform, require_choice
+from isarlab.formats.native import from_record, read_raw
+from isarlab.processing import Burst, Compressor
 
 
 def compress_again(path: Path, compression: str | None, gate_shift_m: float, progress: Progress) -> Capture:

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from isarlab.core._errors import InstrumentError, warn
-from isarlab.drivers._connection import UnsafeError
+from isarlab.core import InstrumentError, warn
+from isarlab.drivers import UnsafeError
 
 _FIRST_PAUSE_S = 0.05
 _LONGEST_PAUSE_S = 30.0

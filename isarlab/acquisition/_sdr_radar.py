@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 
 from isarlab.acquisition._campaign import SdrSettings
-from isarlab.acquisition._compression import Burst, Compressor
 from isarlab.acquisition._session import Session
-from isarlab.core._arrays import Complex
-from isarlab.core._errors import InstrumentError
-from isarlab.core._geometry import wavenumber
-from isarlab.drivers._connection import UnsafeError
-from isarlab.drivers.sdr._soapy import DamagedBurstError, SoapyRadio
-from isarlab.drivers.vna._protocol import SweepSetup
-from isarlab.formats._sigmf import RawRecording
+from isarlab.core import Complex, DamagedBurstError, InstrumentError, wavenumber
+from isarlab.drivers import UnsafeError
+from isarlab.drivers.sdr import SoapyRadio
+from isarlab.drivers.vna import SweepSetup
+from isarlab.formats.native import RawRecording
+from isarlab.processing import Burst, Compressor
 
 _AMPLITUDE = 0.7
 _NOTICE_S = 0.02

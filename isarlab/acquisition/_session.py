@@ -12,14 +12,10 @@ from typing import Any, TextIO
 from filelock import FileLock, Timeout
 
 from isarlab.acquisition._campaign import InstrumentSettings
-from isarlab.core._arrays import Progress
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._settings import Settings
-from isarlab.drivers._connection import Connection
-from isarlab.drivers.sdr._soapy import open_device
-from isarlab.formats._journal import Journal, journal_path
-from isarlab.formats._records import to_record
+from isarlab.core import Capture, InputError, Progress, Settings
+from isarlab.drivers import Connection
+from isarlab.drivers.sdr import open_device
+from isarlab.formats.native import Journal, journal_path, to_record
 
 # How the instruments are reached and waited for changes nothing that is measured.
 _FREE_TO_CHANGE = {"address", "timeout_s", "baud", "dtr", "retries", "limits_deg", "tolerance_deg", "speed", "faults"}

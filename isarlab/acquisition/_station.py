@@ -9,12 +9,10 @@ from isarlab.acquisition._positioner import Positioner
 from isarlab.acquisition._retries import undisturbed
 from isarlab.acquisition._sdr_radar import SdrOnTurntable, SdrRadar
 from isarlab.acquisition._session import Session
-from isarlab.drivers._connection import PositionLostError, UnsafeError
-from isarlab.drivers._registry import driver_class
-from isarlab.drivers.turntable._protocol import Turntable
-from isarlab.drivers.vna._analyser import Analyser
-from isarlab.drivers.vna._protocol import SweepRequest, Vna
-from isarlab.formats._journal import Journal
+from isarlab.drivers import PositionLostError, UnsafeError, driver_class
+from isarlab.drivers.turntable import Turntable
+from isarlab.drivers.vna import Analyser, SweepRequest, Vna
+from isarlab.formats.native import Journal
 
 
 def open_vna(settings: RadarSettings, session: Session) -> Vna:

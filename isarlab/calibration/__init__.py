@@ -1,1 +1,5 @@
 """From raw sweeps to absolute figures: plain functions from captures to captures."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -8,11 +8,17 @@ import numpy as np
 from isarlab.calibration._background import fit_drift, raw_sweeps, room_for
 from isarlab.calibration._band import Band, Gate
 from isarlab.calibration._matching import cut_to, indices_in, require_raw, settings_of, warn_of_other_settings
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._calibration import Calibration
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, warn
-from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, centre_range_m, wavenumber
+from isarlab.core import (
+    SPEED_OF_LIGHT_M_S,
+    Calibration,
+    Capture,
+    Complex,
+    InputError,
+    Real,
+    centre_range_m,
+    warn,
+    wavenumber,
+)
 
 GateChoice = tuple[float, float] | str
 DriftChoice = float | str

@@ -6,10 +6,7 @@ import numpy as np
 from scipy.special import factorial
 
 from isarlab.calibration._band import Band, Gate
-from isarlab.core._arrays import Complex, Real, phasor, small_phasor
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, wavenumber
+from isarlab.core import SPEED_OF_LIGHT_M_S, Capture, Complex, InputError, Real, phasor, small_phasor, wavenumber
 
 _ANCHORS_TRIED = 4
 _ANCHOR_CELLS = 1.5

@@ -3,10 +3,7 @@
 import numpy as np
 import scipy.fft
 
-from isarlab.core._arrays import Complex, Mask, Real
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, wavenumber
-from isarlab.core._resources import thread_count
+from isarlab.core import SPEED_OF_LIGHT_M_S, Complex, InputError, Mask, Real, thread_count, wavenumber
 
 _KAISER_BETA = 6.0
 _MARGIN_CELLS, _SKIRT_CELLS = 3.0, 5.0

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core._arrays import Real
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, warn
+from isarlab.core import Capture, InputError, Real, warn
 
 _SETTINGS = ("if_bandwidth_hz", "power_dbm", "tx_gain_db", "rx_gain_db", "simulated")
 

@@ -10,11 +10,17 @@ from isarlab.calibration._background import fit_drift, raw_sweeps, room_for, zer
 from isarlab.calibration._band import Band, Gate
 from isarlab.calibration._matching import cut_to, require_raw, settings_of, warn_of_other_settings
 from isarlab.calibration._standards import Standard
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._calibration import Calibration
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, warn
-from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, centre_range_m, wavenumber
+from isarlab.core import (
+    SPEED_OF_LIGHT_M_S,
+    Calibration,
+    Capture,
+    Complex,
+    InputError,
+    Real,
+    centre_range_m,
+    warn,
+    wavenumber,
+)
 
 _LEAST_SNR_DB, _GOOD_SNR_DB = 10.0, 30.0
 _PLACEMENT_M = 0.005

@@ -7,9 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isarlab.core._arrays import Complex, Real, finite_real
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import SPEED_OF_LIGHT_M_S
+from isarlab.core import SPEED_OF_LIGHT_M_S, Complex, InputError, Real, finite_real
 
 _LARGEST_KA = 1e4
 # Physical optics, and the aim of a flat target, are trusted to this; a sphere's size and finish to much less.

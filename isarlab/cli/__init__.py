@@ -1,1 +1,5 @@
-"""The isarlab command: one thin module a command."""
+"""The isarlab command: one thin module a command, which parses and prints."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from isarlab.cli._console import progress_bar, say
 from isarlab.cli._options import CampaignFile, Simulate, Transcript, output_option
 
 
@@ -20,6 +21,8 @@ def acquire(
     raw: Annotated[bool, typer.Option("--raw", help="Keep a radio's I/Q beside the capture, as SigMF.")] = False,
 ) -> None:
     """Measure a campaign. Each sweep is on the disk before the next begins."""
-    from isarlab.cli._measuring import Options, measure
+    from isarlab.workflows import Options, measure
 
-    measure(campaign_file, outputs, Options(simulate, resume, overwrite, watch, verbose, transcript, raw))
+    measure(
+        campaign_file, outputs, Options(say, progress_bar, simulate, resume, overwrite, watch, verbose, transcript, raw)
+    )

@@ -7,7 +7,7 @@ import typer
 
 from isarlab.cli._console import complain, progress_bar, say
 from isarlab.cli._options import Align, Autofocus, Channel, Count, DynamicRange, Extent, Method, Pixel, Range, Window
-from isarlab.core._errors import InputError, IsarlabError
+from isarlab.core import InputError, IsarlabError
 
 
 def batch(
@@ -41,12 +41,17 @@ def batch(
     redo: Annotated[bool, typer.Option("--redo", help="Form the images that are up to date, too.")] = False,
 ) -> None:
     """Image many captures, or many aspects of one, by one recipe. What is done is skipped."""
-    from isarlab.cli._batch_index import write_index
-    from isarlab.cli._batch_jobs import Outcome, Recipe, earlier_outcome
-    from isarlab.cli._batch_plan import plan_jobs
-    from isarlab.cli._batch_workers import on_cluster, on_processes
-    from isarlab.cli._outputs import check_outputs
-    from isarlab.formats._files import load_calibration
+    from isarlab.formats import load_calibration
+    from isarlab.workflows import check_outputs
+    from isarlab.workflows.batches import (
+        Outcome,
+        Recipe,
+        earlier_outcome,
+        on_cluster,
+        on_processes,
+        plan_jobs,
+        write_index,
+    )
 
     if workers and scheduler:
         raise InputError("--workers is for local processes, and a cluster has its own; leave one of the two out")

@@ -7,7 +7,7 @@ import typer
 
 from isarlab.cli._console import say, say_facts
 from isarlab.cli._options import Channel, Input, Range, output_option
-from isarlab.core._errors import InputError
+from isarlab.core import InputError
 
 Pair = tuple[float, float] | None
 
@@ -44,13 +44,12 @@ def calibrate(
     """Subtract the room, gate, and scale to square metres by a reference target."""
 
     from isarlab import Standard, load, load_calibration, measure_calibration, pipeline, save
-    from isarlab.calibration._matching import cut_to
-    from isarlab.cli._inputs import adjusted
-    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures, refuse_to_replace_measurements
-    from isarlab.formats._containers import RECORD_SUFFIXES
-    from isarlab.formats._delimited import read_table
-    from isarlab.processing.imaging._profiles import strongest_echo_m
-    from isarlab.reports._summary import step_facts
+    from isarlab.calibration import cut_to
+    from isarlab.formats import RECORD_SUFFIXES
+    from isarlab.formats.foreign import read_table
+    from isarlab.processing.imaging import strongest_echo_m
+    from isarlab.reports import step_facts
+    from isarlab.workflows import adjusted, check_outputs, refuse_to_replace_captures, refuse_to_replace_measurements
 
     capture = adjusted(load(source), channel, range_m)
     if band_hz:

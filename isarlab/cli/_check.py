@@ -4,16 +4,13 @@ from contextlib import nullcontext
 
 from isarlab.cli._console import say
 from isarlab.cli._options import CampaignFile, Simulate, Transcript
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 
 
 def check(campaign_file: CampaignFile, simulate: Simulate = False, transcript: Transcript = None) -> None:
     """Connect to each instrument and identify it, without moving or transmitting."""
-    from isarlab.acquisition._campaign import read_campaign
-    from isarlab.acquisition._check import findings
-    from isarlab.acquisition._session import Session
-    from isarlab.cli._measuring import opened
-    from isarlab.cli._simulation import simulated
+    from isarlab.acquisition import Session, findings, read_campaign
+    from isarlab.workflows import opened, simulated
 
     campaign, _ = read_campaign(campaign_file)
     faults = []

@@ -6,10 +6,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TextIO
 
-import typer
-
-from isarlab.core._errors import IsarlabError
-
 _BAR_AFTER_S = 0.3
 _LOG_EVERY_S = 10.0
 
@@ -24,16 +20,6 @@ def say(text: str, stream: TextIO | None = None) -> None:
 
 def complain(kind: str, text: str) -> None:
     say(f"{kind}: {text}", sys.stderr)
-
-
-def explained(error: Exception) -> str:
-    if isinstance(error, IsarlabError | OSError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "out of memory; use a smaller grid or a smaller capture"
-    if isinstance(error, typer.Abort):
-        return "stopped, as there was no answer"
-    return f"unexpected {type(error).__name__}: {error}; run again with ISARLAB_TRACEBACK=1 and report what it prints"
 
 
 def say_facts(facts: Mapping[str, str]) -> None:

@@ -14,12 +14,9 @@ def convert(
     range_m: Range = None,
 ) -> None:
     """Write a capture or an image in another format."""
-    from isarlab.cli._inputs import adjusted
-    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures, refuse_to_replace_measurements
-    from isarlab.core._capture import Capture
-    from isarlab.core._errors import InputError
-    from isarlab.formats._containers import RECORD_SUFFIXES
-    from isarlab.formats._files import load_any, save
+    from isarlab.core import Capture, InputError
+    from isarlab.formats import RECORD_SUFFIXES, load_any, save
+    from isarlab.workflows import adjusted, check_outputs, refuse_to_replace_captures, refuse_to_replace_measurements
 
     value = load_any(source)
     check_outputs(outputs, RECORD_SUFFIXES, [source])

@@ -18,10 +18,9 @@ def dechirp(
     gate_shift_m: Annotated[float, typer.Option(metavar="D", help="Move the range gate by this much.")] = 0.0,
 ) -> None:
     """Make a capture from a run's raw I/Q again."""
-    from isarlab.acquisition._reprocess import compress_again
-    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
-    from isarlab.formats._containers import RECORD_SUFFIXES
-    from isarlab.formats._files import save
+    from isarlab.acquisition import compress_again
+    from isarlab.formats import RECORD_SUFFIXES, save
+    from isarlab.workflows import check_outputs, refuse_to_replace_captures
 
     check_outputs(outputs, RECORD_SUFFIXES, [source])
     refuse_to_replace_captures(outputs)

@@ -8,20 +8,19 @@ import typer
 
 from isarlab.cli._acquire import acquire
 from isarlab.cli._console import say
-from isarlab.core._errors import InputError
+from isarlab.core import InputError
 
 
 def demo(
     folder: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")] = Path("demo"),
 ) -> None:
     """Run and calibrate a simulated campaign, and make its image and report."""
-    from isarlab.acquisition._stages import beside
+    from isarlab.acquisition import beside
     from isarlab.cli._imaging import image_to_files
-    from isarlab.formats._atomic import write_bytes
-    from isarlab.formats._files import load
+    from isarlab.formats import load, write_bytes
 
     campaign, capture = folder / "campaign.yaml", folder / "raw.h5"
-    text = files("isarlab.cli").joinpath("demo.yaml").read_bytes()
+    text = files("isarlab.workflows").joinpath("demo.yaml").read_bytes()
     # The demo replaces its own files, but never a campaign that someone has edited or a real measurement.
     if campaign.exists() and campaign.read_bytes() != text:
         raise InputError(f"{campaign} is not the demo's own, and would be lost; choose another folder with -o")

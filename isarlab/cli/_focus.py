@@ -32,11 +32,9 @@ def focus(
 ) -> None:
     """Remove unknown motion from a capture. Only phases change."""
     from isarlab import pipeline
-    from isarlab.cli._outputs import check_outputs, refuse_to_replace_measurements
-    from isarlab.cli._tracks import with_track
-    from isarlab.formats._containers import RECORD_SUFFIXES
-    from isarlab.formats._files import load, save
-    from isarlab.reports._summary import step_facts
+    from isarlab.formats import RECORD_SUFFIXES, load, save
+    from isarlab.reports import step_facts
+    from isarlab.workflows import check_outputs, refuse_to_replace_measurements, with_track
 
     capture = with_track(load(source), track, site, target, track_offset_s, heading_deg)
     check_outputs(outputs, RECORD_SUFFIXES, [source])

@@ -25,7 +25,7 @@ from isarlab.cli._options import (
     Window,
     output_option,
 )
-from isarlab.core._errors import InputError, require_choice
+from isarlab.core import InputError, require_choice
 
 
 def image(
@@ -61,10 +61,8 @@ def image(
 ) -> None:
     """Form an image, and say what was chosen. Motion is removed first where the geometry is unknown."""
     from isarlab.cli._imaging import IMAGE_SUFFIXES, frames_to_file, image_to_files
-    from isarlab.cli._inputs import adjusted
-    from isarlab.cli._outputs import check_outputs, refuse_to_replace_captures
-    from isarlab.cli._tracks import with_track
-    from isarlab.formats._files import load
+    from isarlab.formats import load
+    from isarlab.workflows import adjusted, check_outputs, refuse_to_replace_captures, with_track
 
     require_choice("rotation", rotation, ("auto", "none"))
     capture = with_track(load(source), track, site, target, track_offset_s, heading_deg)

@@ -8,15 +8,12 @@ from typing import Any
 import numpy as np
 
 from isarlab.cli._console import complain, progress_bar, say, say_facts
-from isarlab.core._capture import Capture
-from isarlab.core._image import Image
-from isarlab.formats._atomic import write_bytes
-from isarlab.formats._containers import RECORD_SUFFIXES
-from isarlab.formats._files import save
-from isarlab.pipeline import _prepared, _within, form_image
-from isarlab.processing._sharpness import contrast, entropy
-from isarlab.processing.imaging._profiles import range_profiles
-from isarlab.reports._summary import image_facts, resolution_facts, step_facts, step_text
+from isarlab.core import Capture, Image
+from isarlab.formats import RECORD_SUFFIXES, save, write_bytes
+from isarlab.pipeline import form_image, prepare, within_interval
+from isarlab.processing import contrast, entropy
+from isarlab.processing.imaging import range_profiles
+from isarlab.reports import image_facts, resolution_facts, step_facts, step_text
 
 IMAGE_SUFFIXES = (".png", ".html", *RECORD_SUFFIXES)
 
@@ -32,7 +29,7 @@ def image_to_files(
     steps_before = len(capture.provenance.steps)
     with warnings.catch_warnings(record=True) as caught, progress_bar("Imaging") as progress:
         # The report draws the focused capture, so that step is taken here.
-        capture = _prepared(capture, **preparation or {})
+        capture = prepare(capture, **preparation or {})
         image = form_image(
             capture, align="none", autofocus="none", interval="all", rotation="none", progress=progress, **options
         )
@@ -47,7 +44,7 @@ def image_to_files(
         if output.suffix.lower() in RECORD_SUFFIXES:
             save(image, output)
         else:
-            from isarlab.reports._plots import image_figure, png  # Matplotlib is slow to import.
+            from isarlab.reports import image_figure, png
 
             picture = picture or png(image_figure(image, title, range_db))
             page = output.suffix.lower() == ".html"
@@ -66,15 +63,15 @@ def frames_to_file(
     **options: Any,
 ) -> None:
     """Each frame is imaged on its own. A turn estimated anew for each would make the scale jump, so none is."""
-    from isarlab.processing._intervals import stretches
-    from isarlab.reports._animation import animation
+    from isarlab.processing.motion import stretches
+    from isarlab.reports import animation
 
     if isinstance(preparation["interval"], tuple):
-        capture = _within(capture, preparation["interval"])
+        capture = within_interval(capture, preparation["interval"])
     images, titles = [], []
     with progress_bar("Frames") as progress:
         for done, stretch in enumerate(stretches(capture, frames), 1):
-            ready = _prepared(stretch, **{**preparation, "interval": "all", "estimate_rotation": False})
+            ready = prepare(stretch, **{**preparation, "interval": "all", "estimate_rotation": False})
             images.append(form_image(ready, align="none", autofocus="none", interval="all", rotation="none", **options))
             titles.append(f"{title}, {step_text(stretch.provenance.steps[-1])}")
             progress(done, frames)
@@ -83,7 +80,7 @@ def frames_to_file(
 
 
 def _report(title: str, capture: Capture, image: Image, picture: bytes, notes: list[str], range_db: float) -> bytes:
-    from isarlab.reports._report import Findings, report
+    from isarlab.reports import Findings, report
 
     chosen = image.provenance.steps[-1].settings
     findings = Findings(

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from isarlab.cli._console import say, say_facts
 from isarlab.cli._options import Input, Json
-from isarlab.core._errors import InputError
+from isarlab.core import InputError
 
 
 def info(source: Input, as_json: Json = False) -> None:
     """Describe a capture, an image, a calibration or a track. For other data, print a descriptor to start from."""
-    from isarlab.cli._other_files import describe_other
-    from isarlab.core._capture import Capture
-    from isarlab.formats._files import load_any
-    from isarlab.reports import _summary
+    from isarlab.core import Capture
+    from isarlab.formats import load_any
+    from isarlab.reports import capture_facts, image_facts, resolution_facts, step_text, summary
+    from isarlab.workflows import describe_other
 
     try:
         value = load_any(source)
@@ -23,14 +23,14 @@ def info(source: Input, as_json: Json = False) -> None:
         _say_other(source, *other, as_json)
         return
     if as_json:
-        print(json.dumps(_summary.summary(value), indent=2))
+        print(json.dumps(summary(value), indent=2))
         return
     if isinstance(value, Capture):
-        facts = _summary.capture_facts(value) | _summary.resolution_facts(value)
+        facts = capture_facts(value) | resolution_facts(value)
     else:
-        facts = {"Channels": ", ".join(value.channels)} | _summary.image_facts(value)
+        facts = {"Channels": ", ".join(value.channels)} | image_facts(value)
     for number, step in enumerate(value.provenance.steps, 1):
-        facts[f"Step {number}"] = f"{step.name} ({_summary.step_text(step)})"
+        facts[f"Step {number}"] = f"{step.name} ({step_text(step)})"
     say_facts(facts)
 
 

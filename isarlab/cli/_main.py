@@ -16,7 +16,7 @@ from isarlab.cli._acquire import acquire
 from isarlab.cli._batch import batch
 from isarlab.cli._calibrate import calibrate
 from isarlab.cli._check import check
-from isarlab.cli._console import complain, explained
+from isarlab.cli._console import complain
 from isarlab.cli._convert import convert
 from isarlab.cli._dechirp import dechirp
 from isarlab.cli._demo import demo
@@ -27,7 +27,7 @@ from isarlab.cli._plan import plan
 from isarlab.cli._rcs import rcs
 from isarlab.cli._scatterers import scatterers
 from isarlab.cli._sim import sim
-from isarlab.core._errors import IsarlabWarning
+from isarlab.core import IsarlabWarning, explained
 
 _INTERRUPTED = 130
 
@@ -64,7 +64,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("ISARLAB_TRACEBACK"):
             raise
-        complain("error", explained(error))
+        complain("error", "stopped, as there was no answer" if isinstance(error, typer.Abort) else explained(error))
         return 1
     if status == _INTERRUPTED:
         complain("error", "interrupted")

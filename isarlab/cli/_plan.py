@@ -21,10 +21,9 @@ def plan(
     as_json: Json = False,
 ) -> None:
     """Say what a campaign will resolve and how long it will take."""
-    from isarlab.acquisition._campaign import read_campaign
-    from isarlab.acquisition._plan import plan_of
-    from isarlab.core._resolution import Resolution
-    from isarlab.reports._summary import worded_resolution
+    from isarlab.acquisition import plan_of, read_campaign
+    from isarlab.core import Resolution
+    from isarlab.reports import worded_resolution
 
     found = plan_of(read_campaign(campaign_file)[0], target_size_m, resolution_m)
     if as_json:

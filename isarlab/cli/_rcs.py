@@ -25,10 +25,10 @@ def rcs(
 ) -> None:
     """RCS against angle and frequency, from a calibrated capture."""
     from isarlab import load, pipeline
-    from isarlab.cli._outputs import check_outputs
-    from isarlab.formats._atomic import write_bytes
-    from isarlab.formats._tables import write_rcs
-    from isarlab.reports._rcs import rcs_facts, rcs_picture, rcs_report
+    from isarlab.formats import write_bytes
+    from isarlab.formats.native import write_rcs
+    from isarlab.reports import rcs_facts, rcs_picture, rcs_report
+    from isarlab.workflows import check_outputs
 
     capture = load(source)
     check_outputs(outputs, (".csv", ".png", ".html"), [source])

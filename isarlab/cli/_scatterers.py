@@ -24,14 +24,13 @@ def scatterers(
 ) -> None:
     """Fit point scatterers, with their standard errors."""
     from isarlab import pipeline
-    from isarlab.cli._outputs import check_outputs
-    from isarlab.formats._atomic import write_bytes
-    from isarlab.formats._files import load
-    from isarlab.formats._tables import write_scatterers
+    from isarlab.formats import load, write_bytes
+    from isarlab.formats.native import write_scatterers
+    from isarlab.workflows import check_outputs
 
     capture = load(source)
     check_outputs(outputs, (".csv", ".json", ".png"), [source])
-    capture = pipeline._prepared(capture if channel is None else capture.select_channel(channel), align, autofocus)
+    capture = pipeline.prepare(capture if channel is None else capture.select_channel(channel), align, autofocus)
     fit = pipeline.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths)
     say_facts(
         {
@@ -41,7 +40,7 @@ def scatterers(
     )
     for output in outputs:
         if output.suffix.lower() == ".png":
-            from isarlab.reports._plots import image_figure, png
+            from isarlab.reports import image_figure, png
 
             write_bytes(
                 output,

@@ -20,9 +20,8 @@ def sim(
     free_ports: Annotated[bool, typer.Option("--free-ports", help="Ignore the ports that the campaign names.")] = False,
 ) -> None:
     """Serve a campaign's simulated instruments on loopback, to any client, until Ctrl-C."""
-    from isarlab.acquisition._campaign import read_campaign
-    from isarlab.cli._outputs import check_outputs
-    from isarlab.cli._simulation import simulated
+    from isarlab.acquisition import read_campaign
+    from isarlab.workflows import check_outputs, simulated
 
     campaign, _ = read_campaign(campaign_file)
     if output:

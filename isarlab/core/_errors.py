@@ -18,6 +18,10 @@ class InstrumentError(IsarlabError):
     """An instrument is unreachable, refuses a command or misbehaves."""
 
 
+class DamagedBurstError(Exception):
+    """This burst of an SDR is lost; the next may be good."""
+
+
 class IsarlabWarning(UserWarning):
     """A result was made, but may mislead."""
 
@@ -48,3 +52,12 @@ def require_choice(what: str, word: str, known: Iterable[str]) -> None:
     choices = list(known)
     if word not in choices:
         raise InputError(f"unknown {what} '{word}'; {suggest(word, choices)}")
+
+
+def explained(error: Exception) -> str:
+    """Any exception, as one line for a user."""
+    if isinstance(error, IsarlabError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; use a smaller grid or a smaller capture"
+    return f"unexpected {type(error).__name__}: {error}; run again with ISARLAB_TRACEBACK=1 and report what it prints"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 
 
 class LinkError(InstrumentError):

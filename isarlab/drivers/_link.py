@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import Any
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 from isarlab.drivers._connection import Connection, LinkError
 
 _LONGEST_LINE = 1 << 26

@@ -3,7 +3,7 @@
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from isarlab.core._errors import InputError, require_choice
+from isarlab.core import InputError, require_choice
 
 _BUILT_IN = {
     "vna": {

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from isarlab.core._errors import InputError
+from isarlab.core import InputError
 
 
 def require_writable(path: Path) -> None:

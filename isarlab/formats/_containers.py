@@ -11,8 +11,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from isarlab.core._errors import InputError, IsarlabError
-from isarlab.core._resources import require_memory
+from isarlab.core import InputError, IsarlabError, require_memory
 from isarlab.formats._atomic import replacing
 
 Record = dict[str, Any]

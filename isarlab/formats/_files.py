@@ -7,14 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from isarlab.core._calibration import Calibration
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, naming, warn
-from isarlab.core._image import Image
+from isarlab.core import Calibration, Capture, Image, InputError, naming, warn
 from isarlab.formats._containers import RECORD_SUFFIXES, read_record, require_file, write_record
-from isarlab.formats._instrument_files import is_instrument_file, load_folder, load_instrument_file, sweep_files
-from isarlab.formats._journal import JOURNAL_SUFFIX, Journal, journal_path
-from isarlab.formats._records import calibration_from_record, calibration_to_record, from_record, to_record
+from isarlab.formats.foreign import is_instrument_file, load_folder, load_instrument_file, sweep_files
+from isarlab.formats.native import (
+    JOURNAL_SUFFIX,
+    Journal,
+    calibration_from_record,
+    calibration_to_record,
+    from_record,
+    journal_path,
+    to_record,
+)
 
 DESCRIPTOR_SUFFIXES = (".yaml", ".yml")
 _BARE_SUFFIXES = (".npy", ".wav", ".sigmf-meta", ".sigmf-data")
@@ -68,7 +72,7 @@ def load_any(path: Path) -> Capture | Image:
     if path.suffix.lower() in _BARE_SUFFIXES:
         raise InputError(f"{path} does not state its frequencies; 'isarlab info' says how to make a capture of it")
     if path.suffix.lower() in DESCRIPTOR_SUFFIXES:
-        from isarlab.formats._descriptor import load_described
+        from isarlab.formats.descriptor import load_described
 
         return load_described(path)
     if path.suffix.lower() not in RECORD_SUFFIXES:
@@ -85,7 +89,7 @@ def source_files(path: Path) -> list[Path]:
         return sweep_files(path)
     if path.suffix.lower() not in DESCRIPTOR_SUFFIXES:
         return [path]
-    from isarlab.formats._descriptor import described_files
+    from isarlab.formats.descriptor import described_files
 
     return [path, *described_files(path)]
 

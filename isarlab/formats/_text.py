@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from isarlab.core._errors import InputError
+from isarlab.core import InputError
 from isarlab.formats._containers import require_file
 
 MOST_TEXT_BYTES = 1_000_000_000

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from isarlab.core._errors import InputError, warn
+from isarlab.core import InputError, warn
 from isarlab.formats._text import is_unicode, read_text
 
 _MOST_BYTES = 2_000_000

@@ -1,1 +1,5 @@
 """Plain functions on immutable values: no I/O and no printing."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

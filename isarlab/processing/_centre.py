@@ -8,16 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from isarlab.core._arrays import phasor
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import geometry_of, wavenumber
-from isarlab.core._resolution import resolution_of
+from isarlab.core import Capture, InputError, geometry_of, phasor, resolution_of, wavenumber
 from isarlab.processing._spectrum import peak_places, power_of
-from isarlab.processing.imaging._backprojection import windowed_samples
-from isarlab.processing.imaging._gridding import lay_grid
-from isarlab.processing.imaging._projector import Projector
-from isarlab.processing.imaging._survey import axis_cells_m, frame_target
+from isarlab.processing.imaging import Projector, axis_cells_m, frame_target, lay_grid, windowed_samples
 
 _TRIALS = np.linspace(-1, 1, 13)
 _SEARCH_RAD = 5.0

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._capture import Capture
-from isarlab.core._geometry import centre_offset_m, geometry_of, has_geometry, wavenumber
+from isarlab.core import Capture, Complex, Real, centre_offset_m, geometry_of, has_geometry, wavenumber
 from isarlab.processing._slow_time import slow_time
 from isarlab.processing._trajectory import trajectory
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
+from isarlab.core import Complex, Real
 
 
 def entropy(values: Complex | Real) -> float:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Real
-from isarlab.core._capture import Capture
+from isarlab.core import Capture, Real
 
 
 def slow_time(capture: Capture) -> Real:

@@ -4,9 +4,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike
 
-from isarlab.core._arrays import Complex, Real, typical_step
-from isarlab.core._resources import thread_count
-from isarlab.processing.imaging._nufft import Nufft1d, wrapped
+from isarlab.core import Complex, Real, thread_count, typical_step
+from isarlab.processing.imaging import Nufft1d, wrapped
 
 _ON_LATTICE = 0.01
 

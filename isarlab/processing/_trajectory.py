@@ -5,10 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from isarlab.core._arrays import Real
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import antenna_positions
+from isarlab.core import Capture, InputError, Real, antenna_positions
 
 
 def trajectory(capture: Capture) -> Callable[[Real], Real]:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Real, typical_step
-from isarlab.core._errors import require_choice
+from isarlab.core import Real, require_choice, typical_step
 
 
 def _taylor(level_sidelobes: int, sidelobe_db: float) -> tuple[float, ...]:

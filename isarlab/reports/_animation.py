@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import PIL.Image
 
-from isarlab.core._image import Image, column_axis
+from isarlab.core import Image, column_axis
 from isarlab.reports._plots import image_figure
 
 _FRAME_MS = 300

@@ -10,12 +10,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Arc
 from matplotlib.transforms import Bbox
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._capture import Capture
-from isarlab.core._geometry import has_geometry, valid_angles_deg
-from isarlab.core._image import Image, column_axis
-from isarlab.core._profiles import RangeProfiles
-from isarlab.core._scatterers import Scatterer
+from isarlab.core import (
+    Capture,
+    Complex,
+    Image,
+    RangeProfiles,
+    Real,
+    Scatterer,
+    column_axis,
+    has_geometry,
+    valid_angles_deg,
+)
 
 _COLOURS = "inferno"
 _DOTS_PER_INCH = 130

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from isarlab.core._rcs import RcsPattern
+from isarlab.core import RcsPattern
 from isarlab.reports._html import Page
 from isarlab.reports._plots import png
 from isarlab.reports._report import add_calibration, add_steps

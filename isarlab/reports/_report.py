@@ -5,12 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isarlab.core._arrays import Real
-from isarlab.core._capture import Capture
-from isarlab.core._geometry import geometry_of
-from isarlab.core._image import Image
-from isarlab.core._profiles import RangeProfiles
-from isarlab.core._provenance import Provenance
+from isarlab.core import Capture, Image, Provenance, RangeProfiles, Real, geometry_of
 from isarlab.reports._html import Page
 from isarlab.reports._plots import correction_figure, png, profiles_figure
 from isarlab.reports._summary import capture_facts, image_facts, resolution_facts, step_facts, step_text

@@ -5,13 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core._arrays import Real
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import centre_range_m
-from isarlab.core._image import Image, column_axis
-from isarlab.core._provenance import Step
-from isarlab.core._resolution import Resolution, resolution_of
+from isarlab.core import Capture, Image, InputError, Real, Resolution, Step, centre_range_m, column_axis, resolution_of
 
 _UNITS = {"_m_s": "m/s", "_deg_s": "deg/s", "_percent": "%", "_dbsm": "dBsm", "_dbm": "dBm", "_db": "dB", "_hz": "Hz"}
 _UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_m": "m", "_s": "s", "": ""}

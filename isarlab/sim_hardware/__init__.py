@@ -1,1 +1,5 @@
 """A physical scene, and instruments that observe it and speak their wire protocols."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,13 +4,10 @@ import threading
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
+from isarlab.core import Complex, Real
 from isarlab.sim_hardware._clock import Clock
 from isarlab.sim_hardware._faults import MOVE_FAULTS, Fault, Faults
-from isarlab.sim_hardware._flight import Flight
-from isarlab.sim_hardware._motion import Motion
-from isarlab.sim_hardware._room import Room, sphere_root_rcs
-from isarlab.sim_hardware._scene import Point, Scene, echo_size, transmission
+from isarlab.sim_hardware.physics import Flight, Motion, Point, Room, Scene, echo_size, sphere_root_rcs, transmission
 
 TABLE_ACCELERATION_DEG_S2 = 20.0
 

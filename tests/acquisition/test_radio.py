@@ -7,12 +7,12 @@ import yaml
 
 from isarlab import Capture, Grid, Projector, form_image, load, load_image
 from isarlab.acquisition._campaign import read_campaign
-from isarlab.acquisition._compression import Burst, Compressor
 from isarlab.acquisition._field_run import run_field_campaign
 from isarlab.acquisition._session import Session
-from isarlab.cli._simulation import simulated
 from isarlab.core._waveform import Waveform
+from isarlab.processing._compression import Burst, Compressor
 from isarlab.sim_hardware._faults import BURST_FAULTS
+from isarlab.workflows._simulation import simulated
 from tests.flights import errors_of
 from tests.support import ROOT, C, circle, error_db
 

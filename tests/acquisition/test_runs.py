@@ -14,11 +14,11 @@ import pytest
 from isarlab import Grid, IsarlabWarning, form_image, load
 from isarlab.acquisition._campaign import read_campaign
 from isarlab.acquisition._session import sole_use
-from isarlab.cli._simulation import simulated
 from isarlab.drivers.vna._analyser import Analyser
 from isarlab.sim_hardware._faults import MOVE_FAULTS, SWEEP_FAULTS
-from isarlab.sim_hardware._replay import Replay
-from isarlab.sim_hardware._server import Server
+from isarlab.sim_hardware.instruments._replay import Replay
+from isarlab.sim_hardware.instruments._server import Server
+from isarlab.workflows._simulation import simulated
 from tests.bench import url, visa
 from tests.drivers.test_contract import TABLES, VNAS
 from tests.soak import soak

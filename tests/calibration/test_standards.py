@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from isarlab import InputError, Standard
-from isarlab.sim_hardware._room import sphere_root_rcs
+from isarlab.sim_hardware.physics._room import sphere_root_rcs
 from tests.support import C
 
 SERIES = {"calibration": lambda hz: Standard.sphere(2).amplitude(hz), "simulator": lambda hz: sphere_root_rcs(2, hz)}

@@ -6,12 +6,12 @@ import pytest
 import yaml
 
 from isarlab import form_image, load, load_image
-from isarlab.sim_hardware._keysight_pna import SimulatedPna
-from isarlab.sim_hardware._server import Server
+from isarlab.sim_hardware.instruments._server import Server
+from isarlab.sim_hardware.instruments.vna._keysight_pna import SimulatedPna
 from tests.bench import make_bench, visa
 from tests.support import peak_near
 
-DEMO = yaml.safe_load(files("isarlab.cli").joinpath("demo.yaml").read_text())
+DEMO = yaml.safe_load(files("isarlab.workflows").joinpath("demo.yaml").read_text())
 QUARTER_CELL_M = 0.0358 / 4
 
 

@@ -2,8 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from isarlab import Capture, Grid, Image, InputError
 from isarlab.core._resolution import resolution_of

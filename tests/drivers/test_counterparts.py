@@ -5,7 +5,7 @@ import socket
 import numpy as np
 import pytest
 
-from isarlab.sim_hardware._server import lines
+from isarlab.sim_hardware.instruments._server import lines
 from tests.bench import connect, counterpart, free_port, make_bench, running, served
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")

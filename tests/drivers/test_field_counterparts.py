@@ -16,7 +16,7 @@ from isarlab import load
 from isarlab.drivers.sdr import _binding
 from isarlab.drivers.tracker._live import LiveTracker
 from isarlab.instruments import Connection, InstrumentError
-from isarlab.sim_hardware._trackers import _framed
+from isarlab.sim_hardware.instruments.tracker._trackers import _framed
 from tests.bench import counterpart, free_port, running
 from tests.support import C
 

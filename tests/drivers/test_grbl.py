@@ -5,8 +5,8 @@ from contextlib import contextmanager
 import pytest
 
 from isarlab.instruments import InstrumentError, PositionLostError, UnsafeError
-from isarlab.sim_hardware._replay import Replay
-from isarlab.sim_hardware._server import Server
+from isarlab.sim_hardware.instruments._replay import Replay
+from isarlab.sim_hardware.instruments._server import Server
 from tests.bench import connect, make_bench, served, url
 
 IDLE = b"<Idle|MPos:0.000,0.000,0.000|FS:0,0>\r\n"

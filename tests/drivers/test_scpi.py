@@ -6,8 +6,8 @@ from isarlab.core._errors import InstrumentError
 from isarlab.drivers._link import VisaLink
 from isarlab.drivers.vna._scpi import Scpi
 from isarlab.instruments import Connection
-from isarlab.sim_hardware._replay import Replay
-from isarlab.sim_hardware._server import Server
+from isarlab.sim_hardware.instruments._replay import Replay
+from isarlab.sim_hardware.instruments._server import Server
 from tests.bench import visa
 
 

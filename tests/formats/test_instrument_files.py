@@ -7,12 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import skrf
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from skrf.io.touchstone import Touchstone
 
 from isarlab import InputError, IsarlabWarning, form_image, load, load_image
-from isarlab.formats._names import angles_in
+from isarlab.formats.foreign._names import angles_in
 from tests.support import noise, public_data
 
 BAND = np.linspace(8e9, 9e9, 5)

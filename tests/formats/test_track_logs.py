@@ -1,13 +1,12 @@
 import contextlib
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from isarlab import InputError, IsarlabWarning, load_track
-from isarlab.core._track_sentences import GpsdReader, NmeaReader, SbsReader
-from isarlab.formats._track_logs import read_track_log
-from isarlab.sim_hardware._trackers import _framed
+from isarlab.formats.foreign._track_logs import read_track_log
+from isarlab.formats.foreign._track_sentences import GpsdReader, NmeaReader, SbsReader
+from isarlab.sim_hardware.instruments.tracker._trackers import _framed
 from tests.support import public_data
 
 MIDNIGHT = "2030-01-01T00:00:00Z"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from isarlab import InputError, IsarlabWarning, bounds, focus, form_image, load
-from isarlab.processing.autofocus import _she
+from isarlab.processing.motion.autofocus import _she
 from tests.motion import entropy_gain, estimate, random_phase, spoilt
 from tests.support import (
     POINTS,

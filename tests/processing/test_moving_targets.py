@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter
 from scipy.spatial.distance import pdist
 
 from isarlab import Capture, InputError, form_image, load, load_image, save
-from isarlab.processing._intervals import best_interval
+from isarlab.processing.motion._intervals import best_interval
 from tests.flights import errors_of, flying
 from tests.motion import random_phase
 from tests.support import moved, noise, point_capture, public_data, tones, unlocated, with_noise
@@ -41,7 +41,7 @@ def test_a_tracked_aircraft_is_imaged_in_true_metres(name):
 
 
 def test_the_stated_scale_uncertainty_is_the_observed_one():
-    from isarlab.processing.tracks._lazarov import follow_track
+    from isarlab.processing.motion.tracks._lazarov import follow_track
 
     steps = [
         follow_track(one := flying(**FLIGHTS["turning"], pulses=8, seed=seed), one.track).provenance.steps[-1]

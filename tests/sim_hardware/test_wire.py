@@ -3,8 +3,8 @@ import time
 import numpy as np
 import pytest
 
-from isarlab.sim_hardware._grbl import SimulatedGrbl
-from isarlab.sim_hardware._keysight_pna import SimulatedPna
+from isarlab.sim_hardware.instruments.turntable._grbl import SimulatedGrbl
+from isarlab.sim_hardware.instruments.vna._keysight_pna import SimulatedPna
 from tests.bench import make_bench, talking_to
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 
 
 def soapy_module() -> ModuleType:

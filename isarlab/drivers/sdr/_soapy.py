@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core._arrays import Complex
-from isarlab.core._errors import InstrumentError
+from isarlab.core import Complex, DamagedBurstError, InstrumentError
 from isarlab.drivers._connection import UnsafeError
 from isarlab.drivers.sdr._binding import soapy_module
 
@@ -31,10 +30,6 @@ _PATIENCE_US = 500_000
 _STALE_BUFFERS = 10
 _LATENCY_BUFFERS = 8
 _WORST_TUNING_HZ = 100.0
-
-
-class DamagedBurstError(Exception):
-    """This burst is lost; the next may be sound."""
 
 
 def open_device(address: str) -> Any:

@@ -5,11 +5,10 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from isarlab.core._errors import IsarlabError
-from isarlab.core._fixes import Fix
-from isarlab.core._track_sentences import GpsdReader, NmeaReader, SbsReader, SentenceReader
+from isarlab.core import Fix, IsarlabError
 from isarlab.drivers._connection import Connection, LinkError
 from isarlab.drivers._link import SerialLink
+from isarlab.formats.foreign import GpsdReader, NmeaReader, SbsReader, SentenceReader
 
 TRACKERS = ("nmea", "gpsd", "sbs")
 

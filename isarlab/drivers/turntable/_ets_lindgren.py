@@ -2,7 +2,7 @@
 
 import re
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 from isarlab.drivers._connection import Connection, UnsafeError
 from isarlab.drivers._link import open_link
 from isarlab.drivers.turntable._polled import PolledTable

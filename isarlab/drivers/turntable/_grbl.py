@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 from isarlab.drivers._connection import Connection, LinkError, PositionLostError, UnsafeError
 from isarlab.drivers._link import SerialLink
 

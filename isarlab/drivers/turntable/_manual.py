@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from isarlab.core._units import parse_quantity
+from isarlab.core import parse_quantity
 from isarlab.drivers._connection import Connection, UnsafeError
 
 

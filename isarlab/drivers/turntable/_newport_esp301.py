@@ -2,7 +2,7 @@
 
 import time
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 from isarlab.drivers._connection import Connection, LinkError, PositionLostError, UnsafeError
 from isarlab.drivers._link import open_link
 from isarlab.drivers.turntable._polled import PolledTable

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import ClassVar
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 from isarlab.drivers._connection import Connection, UnsafeError
 from isarlab.drivers._link import Link
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 from isarlab.drivers._connection import Connection, LinkError, UnsafeError
 from isarlab.drivers._link import SerialLink
 from isarlab.drivers.turntable._polled import PolledTable

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from isarlab.core._arrays import Complex
-from isarlab.core._errors import InstrumentError
+from isarlab.core import Complex, InstrumentError
 from isarlab.drivers._connection import UnsafeError
 from isarlab.drivers.vna._protocol import SweepRequest, SweepSetup, Vna
 

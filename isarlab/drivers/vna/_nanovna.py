@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._errors import InstrumentError
+from isarlab.core import Complex, InstrumentError, Real
 from isarlab.drivers._connection import Connection, LinkError
 from isarlab.drivers._link import SerialLink
 from isarlab.drivers.vna._protocol import SweepRequest, SweepSetup, require_channels

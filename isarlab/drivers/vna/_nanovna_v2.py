@@ -5,8 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from isarlab.core._arrays import Complex
-from isarlab.core._errors import InstrumentError
+from isarlab.core import Complex, InstrumentError
 from isarlab.drivers._connection import Connection, LinkError
 from isarlab.drivers._link import SerialLink
 from isarlab.drivers.vna._protocol import SweepRequest, SweepSetup, require_channels

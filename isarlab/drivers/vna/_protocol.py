@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._errors import InstrumentError
+from isarlab.core import Complex, InstrumentError, Real
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from isarlab.core._errors import InstrumentError
+from isarlab.core import InstrumentError
 from isarlab.drivers._connection import LinkError
 from isarlab.drivers._link import Link
 

@@ -7,8 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._errors import InstrumentError
+from isarlab.core import Complex, InstrumentError, Real
 from isarlab.drivers._connection import Connection
 from isarlab.drivers._link import VisaLink
 from isarlab.drivers.vna._protocol import SweepRequest, SweepSetup

@@ -7,10 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
-from isarlab.core._geometry import Geometry
-from isarlab.core._grid import Grid
-from isarlab.core._resources import require_memory, thread_count
+from isarlab.core import Complex, Geometry, Grid, Progress, Real, phasor, require_memory, row_blocks, thread_count
 from isarlab.processing.imaging import _kernels
 from isarlab.processing.imaging._nufft import Nufft1d, wrapped
 

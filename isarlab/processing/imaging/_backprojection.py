@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Progress
-from isarlab.core._capture import Capture, valid_samples
-from isarlab.core._geometry import geometry_of, has_geometry, is_whole_circle
-from isarlab.core._grid import Grid
+from isarlab.core import Capture, Complex, Grid, Progress, geometry_of, has_geometry, is_whole_circle, valid_samples
 from isarlab.processing._slow_time import slow_time
 from isarlab.processing._windows import window_weights
 from isarlab.processing.imaging._projector import Projector

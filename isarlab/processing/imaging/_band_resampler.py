@@ -12,8 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._resources import single_threaded_blas
+from isarlab.core import Complex, Real, single_threaded_blas
 
 _TAPS = 26
 _OVERSAMPLING = 1.4

@@ -23,9 +23,7 @@ import numpy as np
 import scipy.fft
 from scipy.special import erfc
 
-from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
-from isarlab.core._geometry import Geometry
-from isarlab.core._grid import Grid
+from isarlab.core import Complex, Geometry, Grid, Progress, Real, phasor, row_blocks
 from isarlab.processing.imaging._band_resampler import BandResampler, wavenumber_axis
 from isarlab.processing.imaging._nufft import Nufft1d, wrapped
 from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD

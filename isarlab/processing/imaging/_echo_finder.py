@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from isarlab.core._arrays import Mask, Real
+from isarlab.core import Mask, Real
 
 SURVEY_UPSAMPLING = 1.5
 SURVEY_WINDOW = "blackman"

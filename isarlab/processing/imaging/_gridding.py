@@ -4,12 +4,7 @@ import math
 
 import numpy as np
 
-from isarlab.core._arrays import Real
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError, warn
-from isarlab.core._geometry import geometry_of, has_geometry
-from isarlab.core._grid import Grid
-from isarlab.core._resolution import resolution_of
+from isarlab.core import Capture, Grid, InputError, Real, geometry_of, has_geometry, resolution_of, warn
 from isarlab.processing.imaging._path import is_even
 from isarlab.processing.imaging._projector import require_grid_memory
 from isarlab.processing.imaging._range_doppler import doppler_cells

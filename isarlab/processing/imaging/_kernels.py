@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
+from isarlab.core import Complex, Real
 
 TILE_PIXELS = 512
 _TILE_SIDE = 16

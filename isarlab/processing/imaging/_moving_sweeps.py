@@ -11,11 +11,19 @@ import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 from scipy.special import gammaln
 
-from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import Geometry, geometry_of, wavenumber
-from isarlab.core._grid import Grid
+from isarlab.core import (
+    Capture,
+    Complex,
+    Geometry,
+    Grid,
+    InputError,
+    Progress,
+    Real,
+    geometry_of,
+    phasor,
+    row_blocks,
+    wavenumber,
+)
 from isarlab.processing._trajectory import trajectory
 from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD, ProjectionPath
 

@@ -11,8 +11,7 @@ import finufft
 import numpy as np
 import scipy.fft
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._resources import thread_count
+from isarlab.core import Complex, Real, thread_count
 
 _UPSAMPLING = 1.35
 # Single precision errs by about 6e-8 of a turn for each mode along an axis.

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Progress, Real
+from isarlab.core import Complex, Progress, Real
 
 PHASE_TOLERANCE_RAD = 1e-4
 """How much phase a path may ignore when it idealises the geometry: -80 dB."""

@@ -4,9 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Progress, Real, phasor, row_blocks
-from isarlab.core._geometry import Geometry
-from isarlab.core._grid import Grid
+from isarlab.core import Complex, Geometry, Grid, Progress, Real, phasor, row_blocks
 from isarlab.processing.imaging._nufft import Nufft2d, real_type, wrapped
 from isarlab.processing.imaging._path import even_step
 

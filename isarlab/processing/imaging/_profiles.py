@@ -2,12 +2,21 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Real, phasor, typical_step
-from isarlab.core._capture import Capture, valid_samples, with_pulses
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, centre_offset_m, centre_range_m, wavenumber
-from isarlab.core._profiles import RangeProfiles
-from isarlab.core._resources import require_memory
+from isarlab.core import (
+    SPEED_OF_LIGHT_M_S,
+    Capture,
+    InputError,
+    RangeProfiles,
+    Real,
+    centre_offset_m,
+    centre_range_m,
+    phasor,
+    require_memory,
+    typical_step,
+    valid_samples,
+    wavenumber,
+    with_pulses,
+)
 from isarlab.processing._spectrum import peak_places
 from isarlab.processing._windows import DEFAULT_WINDOW, window_weights
 from isarlab.processing.imaging._nufft import Nufft1d, wrapped

@@ -5,12 +5,20 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isarlab.core._arrays import Complex, Progress, Real, numeric, part_of
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import Geometry, geometry_of, wavenumber
-from isarlab.core._grid import Grid
-from isarlab.core._resources import require_memory
+from isarlab.core import (
+    Capture,
+    Complex,
+    Geometry,
+    Grid,
+    InputError,
+    Progress,
+    Real,
+    geometry_of,
+    numeric,
+    part_of,
+    require_memory,
+    wavenumber,
+)
 from isarlab.processing.imaging._circle import CircleLayout, plan_circle
 from isarlab.processing.imaging._path import ProjectionPath, is_even
 from isarlab.processing.imaging._plane_waves import plan_far_field

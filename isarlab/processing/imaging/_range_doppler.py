@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real, typical_step
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import centre_offset_m, geometry_of, wavenumber
-from isarlab.core._grid import Grid
+from isarlab.core import (
+    Capture,
+    Complex,
+    Grid,
+    InputError,
+    Real,
+    centre_offset_m,
+    geometry_of,
+    typical_step,
+    wavenumber,
+)
 from isarlab.processing._slow_time import slow_time
 from isarlab.processing.imaging._backprojection import windowed_samples
 from isarlab.processing.imaging._plane_waves import PlaneWaves

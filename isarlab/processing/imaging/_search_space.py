@@ -2,11 +2,7 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._capture import Capture
-from isarlab.core._geometry import geometry_of, has_geometry
-from isarlab.core._grid import Grid
-from isarlab.core._resolution import resolution_of
+from isarlab.core import Capture, Complex, Grid, Real, geometry_of, has_geometry, resolution_of
 from isarlab.processing.imaging._gridding import lay_grid
 from isarlab.processing.imaging._projector import Projector
 from isarlab.processing.imaging._range_doppler import doppler_cells, doppler_operator

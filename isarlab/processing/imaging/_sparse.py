@@ -11,9 +11,7 @@ A point off the grid is shared among neighbouring pixels, so these are finally m
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from isarlab.core._arrays import Complex, Progress, Real, part_of
-from isarlab.core._capture import Capture
-from isarlab.core._grid import Grid
+from isarlab.core import Capture, Complex, Grid, Progress, Real, part_of
 from isarlab.processing._point_echo import PointEcho
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging._search_space import PIXELS_PER_CELL, SearchSpace

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from isarlab.core._arrays import Real
-from isarlab.core._capture import Capture
-from isarlab.core._geometry import geometry_of, is_whole_circle
-from isarlab.core._grid import Grid
+from isarlab.core import Capture, Grid, Real, geometry_of, is_whole_circle
 from isarlab.processing._windows import window_weights
 
 _GROUPS = 24

@@ -4,12 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Mask, Real
-from isarlab.core._capture import Capture
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import geometry_of, wavenumber
-from isarlab.core._grid import Grid
-from isarlab.core._resolution import resolution_of
+from isarlab.core import Capture, Complex, Grid, InputError, Mask, Real, geometry_of, resolution_of, wavenumber
 from isarlab.processing.imaging._backprojection import backproject
 from isarlab.processing.imaging._echo_finder import SURVEY_UPSAMPLING, SURVEY_WINDOW, detection_threshold, find_target
 from isarlab.processing.imaging._profiles import range_axis_m, range_profiles

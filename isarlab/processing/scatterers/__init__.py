@@ -1,1 +1,5 @@
 """Point scatterers, found more finely than a Fourier image resolves them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -6,15 +6,21 @@ from functools import cache
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._capture import Capture, valid_samples
-from isarlab.core._errors import InputError, warn
-from isarlab.core._grid import Grid
-from isarlab.core._image import cross_range_axis
-from isarlab.core._resources import require_memory, single_threaded_blas
-from isarlab.core._scatterers import Scatterer
+from isarlab.core import (
+    Capture,
+    Complex,
+    Grid,
+    InputError,
+    Real,
+    Scatterer,
+    cross_range_axis,
+    require_memory,
+    single_threaded_blas,
+    valid_samples,
+    warn,
+)
 from isarlab.processing._point_echo import PointEcho
-from isarlab.processing.imaging._search_space import SearchSpace
+from isarlab.processing.imaging import SearchSpace
 from isarlab.processing.scatterers import _hua
 from isarlab.processing.scatterers._likelihood import Fit, Likelihood
 from isarlab.processing.scatterers._search import MOST_UNASKED, Search

@@ -11,11 +11,8 @@ import scipy.fft
 import scipy.linalg
 from numpy.lib.stride_tricks import sliding_window_view
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._grid import Grid
-from isarlab.core._resources import thread_count
-from isarlab.processing.imaging._nufft import wrapped
-from isarlab.processing.imaging._path import even_step
+from isarlab.core import Complex, Grid, Real, thread_count
+from isarlab.processing.imaging import even_step, wrapped
 
 _DENSE_WINDOW = 300
 _SPARE_VECTORS = 12

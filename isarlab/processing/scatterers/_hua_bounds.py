@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._errors import InputError
+from isarlab.core import Complex, InputError, Real
 from isarlab.processing.scatterers._hua import most_points
 
 

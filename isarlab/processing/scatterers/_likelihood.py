@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real, row_blocks
+from isarlab.core import Complex, Real, row_blocks
 from isarlab.processing._point_echo import PointEcho
 
 # Up to this many samples times points, all is double precision and the normal matrix is made anew at each step.

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from isarlab.core._arrays import Complex, Real
+from isarlab.core import Complex, Real
 from isarlab.processing._spectrum import power_of
-from isarlab.processing.imaging._search_space import PIXELS_PER_CELL, SearchSpace
+from isarlab.processing.imaging import PIXELS_PER_CELL, SearchSpace
 from isarlab.processing.scatterers._likelihood import SMALL_PROBLEM, Fit, Likelihood
 
 MOST_UNASKED = 100

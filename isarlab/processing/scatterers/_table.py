@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Real
-from isarlab.core._errors import InputError
-from isarlab.core._geometry import geometry_of, has_geometry, wavenumber
+from isarlab.core import Complex, InputError, Real, geometry_of, has_geometry, wavenumber
 from isarlab.processing._point_echo import PointEcho
 from isarlab.processing._slow_time import slow_time
 from isarlab.processing._spectrum import in_steps
-from isarlab.processing.imaging._search_space import SearchSpace
+from isarlab.processing.imaging import SearchSpace
 
 _FEWEST_SAMPLES = 4
 

@@ -2,8 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from isarlab import Capture, Grid, InputError, Projector
 from tests.support import C, circle, double_sum, echo, error_db, noise

@@ -1,0 +1,69 @@
+from ._arrays import (
+    Complex as Complex,
+    Mask as Mask,
+    Progress as Progress,
+    Real as Real,
+    finite_real as finite_real,
+    numeric as numeric,
+    part_of as part_of,
+    phasor as phasor,
+    row_blocks as row_blocks,
+    small_phasor as small_phasor,
+    typical_step as typical_step,
+)
+from ._calibration import Calibration as Calibration
+from ._capture import (
+    ARRAY_NAMES as ARRAY_NAMES,
+    Capture as Capture,
+    channel_index as channel_index,
+    is_raw_import as is_raw_import,
+    valid_samples as valid_samples,
+    with_pulses as with_pulses,
+)
+from ._errors import (
+    DamagedBurstError as DamagedBurstError,
+    InputError as InputError,
+    InstrumentError as InstrumentError,
+    IsarlabError as IsarlabError,
+    IsarlabWarning as IsarlabWarning,
+    explained as explained,
+    naming as naming,
+    require_choice as require_choice,
+    suggest as suggest,
+    warn as warn,
+)
+from ._fixes import DAY_S as DAY_S, Fix as Fix, Site as Site, of_one_target as of_one_target, same_target as same_target
+from ._geometry import (
+    SPEED_OF_LIGHT_M_S as SPEED_OF_LIGHT_M_S,
+    Geometry as Geometry,
+    antenna_positions as antenna_positions,
+    centre_offset_m as centre_offset_m,
+    centre_range_m as centre_range_m,
+    geometry_of as geometry_of,
+    has_geometry as has_geometry,
+    is_whole_circle as is_whole_circle,
+    valid_angles_deg as valid_angles_deg,
+    wavenumber as wavenumber,
+)
+from ._grid import Grid as Grid
+from ._image import (
+    COLUMN_AXES as COLUMN_AXES,
+    Image as Image,
+    column_axis as column_axis,
+    cross_range_axis as cross_range_axis,
+)
+from ._profiles import RangeProfiles as RangeProfiles
+from ._provenance import Provenance as Provenance, Step as Step
+from ._rcs import RcsPattern as RcsPattern
+from ._resolution import Resolution as Resolution, resolution_of as resolution_of
+from ._resources import (
+    limited_threads as limited_threads,
+    require_memory as require_memory,
+    single_threaded_blas as single_threaded_blas,
+    thread_count as thread_count,
+)
+from ._scatterers import Scatterer as Scatterer, ScattererFit as ScattererFit
+from ._settings import Quantity as Quantity, Settings as Settings
+from ._track import TRACK_ARRAYS as TRACK_ARRAYS, Track as Track, east_north_up_m as east_north_up_m
+from ._units import looks_like_number as looks_like_number, parse_quantity as parse_quantity
+from ._waveform import Waveform as Waveform

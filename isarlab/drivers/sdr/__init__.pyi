@@ -1,0 +1,1 @@
+from ._soapy import SoapyRadio as SoapyRadio, open_device as open_device

@@ -1,0 +1,1 @@
+from ._live import TRACKERS as TRACKERS, LiveTracker as LiveTracker

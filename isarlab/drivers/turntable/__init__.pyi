@@ -1,0 +1,1 @@
+from ._protocol import Turntable as Turntable

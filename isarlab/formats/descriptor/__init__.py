@@ -1,0 +1,5 @@
+"""YAML descriptors, which say how to read a file that does not describe itself."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

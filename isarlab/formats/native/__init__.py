@@ -1,0 +1,5 @@
+"""isarlab's own files: records, the journal, raw I/Q and tables of results."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,178 @@
+"""The stored form of captures and images, the same in every container. docs/files.md specifies it."""
+
+import difflib
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from isarlab._version import __version__
+from isarlab.core import (
+    ARRAY_NAMES,
+    COLUMN_AXES,
+    TRACK_ARRAYS,
+    Calibration,
+    Capture,
+    Image,
+    InputError,
+    Provenance,
+    Step,
+    Track,
+    numeric,
+    warn,
+)
+from isarlab.formats._containers import Record
+
+FORMAT_VERSION = 1
+
+_IMAGE_AXES = ("y_m", *COLUMN_AXES, "aspect_deg")
+_MAY_BE_SCALAR = ("dwell_s", "range_m", "reference_range_m")
+_TABLES = ("samples", "antenna_m", "receiver_m")
+
+
+def to_record(value: Capture | Image) -> Record:
+    if isinstance(value, Capture):
+        kind, arrays = (
+            "capture",
+            {name: getattr(value, name) for name in (*ARRAY_NAMES, "epoch_utc", "scale", "trusted_hz")},
+        )
+        arrays |= {f"track_{name}": getattr(value.track, name) for name in TRACK_ARRAYS if value.track}
+    else:
+        kind, arrays = (
+            "image",
+            {"image": value.values, "scale": value.scale} | {name: getattr(value, name) for name in _IMAGE_AXES},
+        )
+    # A MAT file has no index. With the format first and the steps last, a cut anywhere between them is noticed.
+    return {
+        "format": f"isarlab-{kind}",
+        "format_version": FORMAT_VERSION,
+        **{name: array for name, array in arrays.items() if array is not None},
+        "software_version": __version__,
+        "channels": json.dumps(value.channels),
+        "campaign": value.provenance.campaign,
+        "instruments": json.dumps(dict(value.provenance.instruments)),
+        "steps": json.dumps([asdict(step) for step in value.provenance.steps]),
+    }
+
+
+def from_record(record: Record) -> Capture | Image:
+    _check_version(record)
+    if _text(record, "format").startswith("isarlab") and "steps" not in record:
+        raise InputError("it is truncated; copy it again")
+    if _text(record, "format") == "isarlab-calibration":
+        raise InputError("it holds a calibration; give it to 'isarlab calibrate' as --calibration")
+    if "image" in record and "samples" not in record:
+        _require(record, "y_m")
+        axes = {name: vector(name, record[name]) for name in _IMAGE_AXES if name in record}
+        return Image(record["image"], **axes, scale=_text(record, "scale") or "uncalibrated", **_labels(record))
+    _require(record, "samples", "frequency_hz")
+    _warn_of_misspelt_names(record)
+    require_complex("samples", record["samples"])
+    arrays = {name: as_capture_array(name, record[name]) for name in ARRAY_NAMES if name in record}
+    fixes = {name: vector(name, record[f"track_{name}"]) for name in TRACK_ARRAYS if f"track_{name}" in record}
+    if fixes:
+        _require(record, *(f"track_{name}" for name in TRACK_ARRAYS[:3]))
+    arrays |= {"trusted_hz": vector("trusted_hz", record["trusted_hz"])} if "trusted_hz" in record else {}
+    arrays["scale"] = _text(record, "scale") or "uncalibrated"
+    return Capture(
+        **arrays,
+        track=Track(**fixes) if fixes else None,
+        epoch_utc=_text(record, "epoch_utc") or None,
+        **_labels(record),
+    )
+
+
+def calibration_to_record(calibration: Calibration) -> Record:
+    room = {} if calibration.background is None else to_record(calibration.background)
+    arrays = {name: getattr(calibration, name) for name in ("frequency_hz", "response", "delay_m", "range_m")}
+    return {
+        "format": "isarlab-calibration",
+        "format_version": FORMAT_VERSION,
+        **{name: np.asarray(array) for name, array in arrays.items() if array is not None},
+        **{f"background_{name}": value for name, value in room.items()},
+        "software_version": __version__,
+        **{name: json.dumps(getattr(calibration, name)) for name in ("channels", "settings", "facts")},
+    }
+
+
+def calibration_from_record(record: Record) -> Calibration:
+    _check_version(record)
+    if _text(record, "format") != "isarlab-calibration":
+        raise InputError("it is not a calibration; make one with 'isarlab calibrate --save-calibration'")
+    _require(record, "frequency_hz", "channels", "settings", "facts")
+    room = {name.removeprefix("background_"): value for name, value in record.items() if name.startswith("background_")}
+    background = from_record(room) if room else None
+    assert not isinstance(background, Image)
+    return Calibration(
+        frequency_hz=vector("frequency_hz", record["frequency_hz"]),
+        channels=tuple(json.loads(record["channels"])),
+        background=background,
+        response=record.get("response"),
+        delay_m=vector("delay_m", record["delay_m"]) if "delay_m" in record else None,
+        range_m=float(vector("range_m", record["range_m"])[0]) if "range_m" in record else None,
+        settings=json.loads(record["settings"]),
+        facts=json.loads(record["facts"]),
+    )
+
+
+def as_capture_array(name: str, value: Any) -> Any:
+    """Undoes MATLAB's habit of storing vectors and scalars as matrices."""
+    if name in _TABLES:
+        return value
+    array = vector(name, value)
+    return array.reshape(()) if name in _MAY_BE_SCALAR and array.size == 1 else array
+
+
+def vector(name: str, value: Any) -> Any:
+    array = numeric(name, value)
+    return array.ravel() if array.size == max(array.shape, default=1) else array
+
+
+def require_complex(name: str, samples: Any) -> None:
+    if numeric(name, samples).dtype.kind != "c":
+        raise InputError(f"'{name}' is real; give complex samples or, for de-chirped real ones, write a descriptor")
+
+
+def _check_version(record: Record) -> None:
+    if "format_version" not in record or not _text(record, "format").startswith("isarlab"):
+        return
+    version = vector("format_version", record["format_version"])
+    if version.size != 1 or not version[0] <= FORMAT_VERSION:
+        raise InputError(
+            f"it has format version {np.squeeze(version)}, and {FORMAT_VERSION} is the newest known; upgrade isarlab"
+        )
+
+
+def _require(record: Record, *names: str) -> None:
+    for name in names:
+        if name not in record:
+            held = ", ".join(list(record)[:12]) or "nothing"
+            raise InputError(f"it has no '{name}' (it holds {held}); 'isarlab info' prints a descriptor to start from")
+
+
+def _warn_of_misspelt_names(record: Record) -> None:
+    absent = [name for name in ARRAY_NAMES if name not in record]
+    for name in record.keys() - {*ARRAY_NAMES, *(f"track_{name}" for name in TRACK_ARRAYS)}:
+        if near := difflib.get_close_matches(name.lower(), absent, n=1, cutoff=0.75):
+            warn(f"'{name}' is not a name that isarlab reads, so it is ignored; did you mean '{near[0]}'?")
+
+
+def _text(record: Record, name: str) -> str:
+    value = record.get(name)
+    return value if isinstance(value, str) else ""
+
+
+def _labels(record: Record) -> dict[str, Any]:
+    if not _text(record, "format").startswith("isarlab"):
+        return {}
+    try:
+        channels = json.loads(_text(record, "channels") or "null")
+        instruments = dict(json.loads(_text(record, "instruments") or "{}"))
+        steps = tuple(
+            Step(str(step["name"]), dict(step["settings"]), str(step["software_version"]))
+            for step in json.loads(_text(record, "steps") or "[]")
+        )
+    except (ValueError, TypeError, KeyError) as error:
+        raise InputError(f"its channels, instruments or steps are damaged ({error})") from None
+    return {"channels": channels, "provenance": Provenance(_text(record, "campaign"), instruments, steps)}

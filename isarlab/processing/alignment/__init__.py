@@ -1,1 +1,0 @@
-"""Range alignment: puts the envelope of every pulse in the same cells."""

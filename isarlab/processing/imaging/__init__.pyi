@@ -1,0 +1,23 @@
+from ._backprojection import backproject as backproject, windowed_samples as windowed_samples
+from ._gridding import (
+    check_request as check_request,
+    grid_for as grid_for,
+    lay_grid as lay_grid,
+    require_even as require_even,
+    warn_if_ambiguous as warn_if_ambiguous,
+    warn_if_migrating as warn_if_migrating,
+)
+from ._nufft import Nufft1d as Nufft1d, wrapped as wrapped
+from ._path import ProjectionPath as ProjectionPath, even_step as even_step
+from ._plane_waves import PlaneWaves as PlaneWaves
+from ._profiles import (
+    range_axis_m as range_axis_m,
+    range_profiles as range_profiles,
+    strongest_echo_m as strongest_echo_m,
+)
+from ._projector import Projector as Projector, plan_path as plan_path
+from ._range_doppler import range_doppler as range_doppler, scaled_range_doppler as scaled_range_doppler
+from ._search_space import PIXELS_PER_CELL as PIXELS_PER_CELL, SearchSpace as SearchSpace
+from ._sparse import sparse_image as sparse_image
+from ._spreading import mean_spreading as mean_spreading
+from ._survey import Extent as Extent, axis_cells_m as axis_cells_m, frame_target as frame_target

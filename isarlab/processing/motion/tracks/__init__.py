@@ -1,0 +1,5 @@
+"""From a tracker's fixes to antenna positions in the target frame."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+from ._lazarov import follow_track as follow_track

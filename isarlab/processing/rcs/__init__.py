@@ -1,0 +1,5 @@
+"""RCS patterns, and the near-to-far-field transform."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

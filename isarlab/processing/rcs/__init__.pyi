@@ -1,0 +1,1 @@
+from ._pattern import rcs_pattern as rcs_pattern

@@ -1,1 +1,0 @@
-"""From a tracker's fixes to antenna positions in the target frame."""

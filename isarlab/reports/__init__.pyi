@@ -1,0 +1,16 @@
+from ._animation import animation as animation
+from ._html import Page as Page
+from ._live import live_page as live_page
+from ._plots import image_figure as image_figure, latest_profile_figure as latest_profile_figure, png as png
+from ._rcs import rcs_facts as rcs_facts, rcs_picture as rcs_picture, rcs_report as rcs_report
+from ._report import Findings as Findings, report as report
+from ._summary import (
+    capture_facts as capture_facts,
+    image_facts as image_facts,
+    peak_of as peak_of,
+    resolution_facts as resolution_facts,
+    step_facts as step_facts,
+    step_text as step_text,
+    summary as summary,
+    worded_resolution as worded_resolution,
+)

@@ -1,0 +1,1 @@
+from ._radio import SimulatedRadio as SimulatedRadio

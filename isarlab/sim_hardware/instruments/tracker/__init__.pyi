@@ -1,0 +1,1 @@
+from ._trackers import SimulatedTracker as SimulatedTracker, TrackerErrors as TrackerErrors

@@ -1,0 +1,137 @@
+"""One image of a batch. This is all that a worker runs, in a local process or on a cluster."""
+
+import hashlib
+import json
+import threading
+import warnings
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isarlab._version import __version__
+from isarlab.core import (
+    Capture,
+    InputError,
+    IsarlabWarning,
+    explained,
+    has_geometry,
+    limited_threads,
+    valid_angles_deg,
+    with_pulses,
+)
+from isarlab.formats import load, load_calibration, save, source_files, write_bytes
+from isarlab.formats.native import journal_path
+from isarlab.workflows._inputs import adjusted
+from isarlab.workflows._outputs import refuse_to_replace_captures
+
+IMAGE_SUFFIX = ".image.h5"
+
+# Warnings, thread limits and Matplotlib belong to the whole process, and a Dask worker may have several threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    imaging: dict[str, Any]
+    channel: str | None
+    range_m: float | None
+    calibration: Path | None
+    dynamic_range_db: float
+
+
+@dataclass(frozen=True)
+class Job:
+    """`aspect_deg` is the window's first and last angle."""
+
+    name: str
+    source: Path
+    folder: Path
+    recipe: Recipe
+    aspect_deg: tuple[float, float] | None = None
+
+    def output(self, suffix: str) -> Path:
+        return self.folder / f"{self.name}{suffix}"
+
+    def fingerprint(self) -> str:
+        """Changes with the recipe, the software, and the size or date of any file that is read."""
+        files = [*source_files(self.source), journal_path(self.source), *filter(None, [self.recipe.calibration])]
+        stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.exists()]
+        return hashlib.sha256(ascii((__version__, self.recipe, self.aspect_deg, stamps)).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    figures: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    error: str = ""
+
+
+def earlier_outcome(job: Job) -> Outcome | None:
+    try:
+        done = json.loads(job.output(".done.json").read_bytes())
+        whole = job.output(IMAGE_SUFFIX).is_file() and job.output(".png").is_file()
+        return Outcome(**done["outcome"]) if whole and done["fingerprint"] == job.fingerprint() else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def run_job(job: Job, threads: int) -> Outcome:
+    with _ONE_AT_A_TIME, limited_threads(threads), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", IsarlabWarning)
+        try:
+            job.output(".done.json").unlink(missing_ok=True)
+            fingerprint, figures = job.fingerprint(), _image(job)
+            notes = [str(one.message) for one in caught if one.category is IsarlabWarning]
+            outcome = Outcome(figures, list(dict.fromkeys(notes)))
+            done = {"fingerprint": fingerprint, "outcome": asdict(outcome)}
+            write_bytes(job.output(".done.json"), json.dumps(done).encode())
+        except Exception as error:  # Whatever one file does, the others go on.
+            return Outcome(error=explained(error))
+    return outcome
+
+
+def aspects_deg(capture: Capture) -> np.ndarray:
+    """Of the valid pulses."""
+    if not has_geometry(capture):
+        raise InputError("aspect windows need each pulse's angle or position")
+    return valid_angles_deg(capture)
+
+
+def _image(job: Job) -> dict[str, Any]:
+    from isarlab.pipeline import calibrate, form_image
+    from isarlab.processing import contrast, entropy
+    from isarlab.reports import image_figure, peak_of, png
+
+    recipe = job.recipe
+    capture = adjusted(load(job.source), recipe.channel, recipe.range_m)
+    if job.aspect_deg:
+        capture = _in_window(capture, *job.aspect_deg)
+    if recipe.calibration:
+        capture = calibrate(capture, load_calibration(recipe.calibration))
+    image = form_image(capture, **recipe.imaging)
+    refuse_to_replace_captures([job.output(IMAGE_SUFFIX)])
+    save(image, job.output(IMAGE_SUFFIX))
+    write_bytes(job.output(".png"), png(image_figure(image, job.name, recipe.dynamic_range_db)))
+    (channel, row, column), peak_db, peak_unit = peak_of(image)
+    return {
+        "pulses": int(capture.valid.sum()),
+        "method": image.provenance.steps[-1].settings["method"],
+        "channel": image.channels[channel],
+        "peak": round(peak_db, 2),
+        "peak_unit": peak_unit,
+        "peak_x_m": None if image.x_m is None else round(float(image.x_m[column]), 6),
+        "peak_y_m": round(float(image.y_m[row]), 6),
+        "entropy": round(entropy(image.values[channel]), 4),
+        "contrast": round(contrast(image.values[channel]), 4),
+    }
+
+
+def _in_window(capture: Capture, first_deg: float, last_deg: float) -> Capture:
+    inside = np.zeros(capture.valid.size, bool)
+    inside[capture.valid] = (aspects_deg(capture) - first_deg + 1e-6) % 360 <= last_deg - first_deg + 2e-6
+    if inside.sum() < 2:
+        raise InputError(f"fewer than two pulses lie from {first_deg:g} to {last_deg:g} deg")
+    step = capture.provenance.after("aspect window", aspect_deg=[first_deg, last_deg])
+    return replace(with_pulses(capture, inside), provenance=step)
