@@ -159,7 +159,7 @@ def prepare(
     )
     if has_geometry(focused) or not estimate_rotation:
         return focused
-    from isarlab.processing.motion import with_rotation
+    from isarlab.processing.motion.rotation import with_rotation
 
     turned = with_rotation(capture, focused)
     if not has_geometry(turned) or autofocus != "auto":

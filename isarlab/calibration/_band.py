@@ -4,6 +4,7 @@ import numpy as np
 import scipy.fft
 
 from isarlab.core import SPEED_OF_LIGHT_M_S, Complex, InputError, Mask, Real, thread_count, wavenumber
+from isarlab.processing import peak_offsets
 
 _KAISER_BETA = 6.0
 _MARGIN_CELLS, _SKIRT_CELLS = 3.0, 5.0
@@ -37,8 +38,7 @@ class Band:
         power = self.power(sweeps, np.hanning(self.frequency_hz.size), 8)
         ranges_m = self.ranges_m(power.size, about_m)
         top = int(np.argmax(power * (abs(ranges_m - about_m) <= reach_m)))
-        before, at, after = np.sqrt(power[[top - 1, top, (top + 1) % power.size]])
-        offset = np.clip((after - before) / (2 * max(2 * at - before - after, 1e-300)), -0.5, 0.5)
+        offset = np.clip(peak_offsets(np.sqrt(power), np.array(top)), -0.5, 0.5)
         return float(ranges_m[top] + offset * self._signed_period_m / power.size)
 
     def noise_power(self, sweeps: Complex) -> float:

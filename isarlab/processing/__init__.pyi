@@ -1,4 +1,5 @@
 from ._centre import recentred as recentred
 from ._compression import Burst as Burst, Compressor as Compressor
+from ._peaks import peak_offsets as peak_offsets
 from ._sharpness import contrast as contrast, entropy as entropy
 from ._windows import DEFAULT_WINDOW as DEFAULT_WINDOW, WINDOWS as WINDOWS

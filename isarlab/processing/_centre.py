@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from isarlab.core import Capture, InputError, geometry_of, phasor, resolution_of, wavenumber
-from isarlab.processing._spectrum import peak_places, power_of
+from isarlab.processing._peaks import peak_places
+from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import Projector, axis_cells_m, frame_target, lay_grid, windowed_samples
 
 _TRIALS = np.linspace(-1, 1, 13)

@@ -60,13 +60,6 @@ class Spectrum:
         return np.moveaxis(result.reshape(*moved.shape[:-1], -1), -1, self._axis)
 
 
-def peak_places(rows: Real) -> Real:
-    """Where each row peaks, between samples, taking the rows as periodic."""
-    top = rows.argmax(axis=-1)[..., None]
-    before, at, after = (np.take_along_axis(rows, (top + step) % rows.shape[-1], -1)[..., 0] for step in (-1, 0, 1))
-    return top[..., 0] + (after - before) / np.maximum(2 * (2 * at - before - after), 1e-30)
-
-
 def power_of(values: Complex) -> Real:
     power = abs(values)
     return np.square(power, out=power)

@@ -21,7 +21,7 @@ class LiveTracker:
     ) -> None:
         readers: dict[str, SentenceReader] = {"nmea": NmeaReader(heading_deg), "gpsd": GpsdReader(), "sbs": SbsReader()}
         networked = "://" not in connection.address and connection.address.rpartition(":")[2].isdigit()
-        self._connection = replace(connection, address="socket://" * networked + connection.address)
+        self._connection = replace(connection, address=f"socket://{connection.address}") if networked else connection
         self._kind, self._reader, self._utc_s = kind, readers[kind], utc_s
         self._news: queue.SimpleQueue[Fix | IsarlabError] = queue.SimpleQueue()
         self._closing = threading.Event()

@@ -17,7 +17,7 @@ from isarlab.core import (
     wavenumber,
     with_pulses,
 )
-from isarlab.processing._spectrum import peak_places
+from isarlab.processing._peaks import peak_places
 from isarlab.processing._windows import DEFAULT_WINDOW, window_weights
 from isarlab.processing.imaging._nufft import Nufft1d, wrapped
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from isarlab.core import Capture, Complex, Grid, Progress, Real, part_of
+from isarlab.processing._least_squares import conjugate_gradients
 from isarlab.processing._point_echo import PointEcho
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging._search_space import PIXELS_PER_CELL, SearchSpace
@@ -82,19 +83,8 @@ def _cfar_level(residual: Complex, amplitudes: Complex) -> float:
 
 def _refit(space: SearchSpace, samples: Complex, amplitudes: Complex) -> Complex:
     """A few conjugate-gradient steps of least squares; more would only fit noise between neighbouring pixels."""
-    kept = amplitudes != 0
     residual = samples - space.echoes(amplitudes)
-    direction, previous = np.zeros_like(amplitudes), np.inf
-    for _ in range(_REFIT_STEPS):
-        gradient = space.image(residual) * kept
-        size = float(power_of(gradient).sum())
-        if size == 0:
-            break
-        direction, previous = gradient + size / previous * direction, size
-        echoes = space.echoes(direction)
-        length = size / float(power_of(echoes).sum())
-        amplitudes, residual = amplitudes + length * direction, residual - length * echoes
-    return amplitudes
+    return amplitudes + conjugate_gradients(space.echoes, space.image, residual, amplitudes != 0, _REFIT_STEPS)[0]
 
 
 def _largest_gain(space: SearchSpace) -> float:

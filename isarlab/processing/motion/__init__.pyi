@@ -1,3 +1,2 @@
 from ._focusing import compensate_motion as compensate_motion
 from ._intervals import best_interval as best_interval, pulses_between as pulses_between, stretches as stretches
-from ._rotation import with_rotation as with_rotation

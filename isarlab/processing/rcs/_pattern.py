@@ -29,6 +29,7 @@ from isarlab.core import (
     warn,
     wavenumber,
 )
+from isarlab.processing._least_squares import conjugate_gradients
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import (
     Extent,
@@ -169,18 +170,7 @@ def _fitted(path: ProjectionPath, sweeps: Complex, picture: Real, progress: Prog
     negligible = 1e-7 * power_of(sweeps).sum()
     for done in range(rounds):
         weights = (picture / (picture.max() + 1e-30) + max(1e-3 / 10**done, 1e-6)).astype(np.float32)
-        image, left = np.zeros(picture.shape, np.complex64), sweeps.copy()
-        direction, previous = np.zeros_like(image), np.inf
-        for step in range(_STEPS):
-            gradient = path.adjoint(left)
-            size = float((weights * power_of(gradient)).sum(dtype=np.float64))
-            if size == 0 or power_of(left).sum() < negligible:
-                break
-            direction, previous = weights * gradient + size / previous * direction, size
-            echoes = path.forward(direction)
-            length = size / float(power_of(echoes).sum(dtype=np.float64))
-            image, left = image + length * direction, left - length * echoes
-            if progress:
-                progress(done * _STEPS + step + 1, rounds * _STEPS)
+        report = part_of(progress, done, rounds)
+        image, left = conjugate_gradients(path.forward, path.adjoint, sweeps, weights, _STEPS, negligible, report)
         picture = abs(image) ** 1.5
     return image, left

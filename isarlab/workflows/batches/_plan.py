@@ -5,7 +5,7 @@ import hashlib
 import os
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -76,16 +76,16 @@ def _is_campaign(path: Path) -> bool:
 
 def _names(paths: Sequence[Path]) -> list[str]:
     """Distinct in any case, as on Windows."""
+
+    def told_apart(names: list[str], rename: Callable[[str, Path], str]) -> list[str]:
+        counts = Counter(name.lower() for name in names)
+        return [
+            rename(name, path) if counts[name.lower()] > 1 else name for name, path in zip(names, paths, strict=True)
+        ]
+
     names = [path.name if path.is_dir() else path.stem for path in paths]
-    counts = Counter(name.lower() for name in names)
-    names = [
-        f"{path.parent.name}_" * (counts[name.lower()] > 1) + name for path, name in zip(paths, names, strict=True)
-    ]
-    counts = Counter(name.lower() for name in names)
-    return [
-        name + f"_{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}" * (counts[name.lower()] > 1)
-        for path, name in zip(paths, names, strict=True)
-    ]
+    names = told_apart(names, lambda name, path: f"{path.parent.name}_{name}")
+    return told_apart(names, lambda name, path: f"{name}_{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}")
 
 
 def _middles(angle_deg: Real, width_deg: float, step_deg: float) -> list[float]:
@@ -103,5 +103,6 @@ def _middles(angle_deg: Real, width_deg: float, step_deg: float) -> list[float]:
     if room_deg <= 0:
         return [first_deg + span_deg / 2]
     starts = np.arange(0, room_deg + 1e-6, step_deg).tolist()
-    starts += [room_deg] * bool(room_deg - starts[-1] > 0.25 * step_deg)
+    if room_deg - starts[-1] > step_deg / 4:  # A last window nearer than this would all but repeat its neighbour.
+        starts.append(room_deg)
     return [first_deg + start + width_deg / 2 for start in starts]

@@ -6,7 +6,8 @@ import numpy as np
 import scipy.fft
 
 from isarlab.core import Complex, Real, row_blocks, small_phasor
-from isarlab.processing._spectrum import Spectrum, peak_places, power_of
+from isarlab.processing._peaks import peak_places
+from isarlab.processing._spectrum import Spectrum, power_of
 from isarlab.processing.motion._aperture import Aperture
 
 _UPSAMPLING = 2

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from isarlab.core import Complex, Real
-from isarlab.processing._spectrum import Spectrum, peak_places, power_of, unit
+from isarlab.processing._peaks import peak_places
+from isarlab.processing._spectrum import Spectrum, power_of, unit
 from isarlab.processing.motion.autofocus._eigenvector import principal_eigenvector
 from isarlab.processing.motion.autofocus._pga import at_zero_doppler, is_settled, without_doppler
 

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from isarlab.core import Complex, Real, phasor
-from isarlab.processing._spectrum import Spectrum, peak_places, power_of
+from isarlab.processing._peaks import peak_places
+from isarlab.processing._spectrum import Spectrum, power_of
 from isarlab.processing.motion.autofocus._she import doppler_centroid
 
 _MOST_PASSES = 30

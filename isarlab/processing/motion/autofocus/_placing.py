@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from isarlab.processing._spectrum import Spectrum, peak_places, power_of
+from isarlab.processing._peaks import peak_places
+from isarlab.processing._spectrum import Spectrum, power_of
 from isarlab.processing.motion._aperture import Aperture, Correction
 
 _COHERENT = 0.6

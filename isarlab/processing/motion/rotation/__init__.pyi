@@ -1,0 +1,1 @@
+from ._estimate import with_rotation as with_rotation
