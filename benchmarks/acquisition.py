@@ -1,4 +1,4 @@
-"""The runner: its overhead in real time, its memory over 10,000 sweeps, and a soak of 100 kills.
+"""The runner: its overhead in real time, its memory over 10,000 sweeps, and a soak of 1,000 kills.
 
 Name some of `overhead`, `memory` and `soak` to run only those.
 """
@@ -13,9 +13,10 @@ import psutil
 import yaml
 from timing import print_computer, print_table, seconds
 
-from isarlab.acquisition._campaign import read_campaign
+from isarlab.acquisition.campaign._reading import read_campaign
+from isarlab.sim_hardware._faults import MOVE_FAULTS, SWEEP_FAULTS
 from isarlab.workflows._simulation import simulated
-from tests.soak import soak as kill_again_and_again
+from tests.soak import KINDS, soak as kill_again_and_again
 
 
 def served(folder: Path, angles: int, step_deg: float, speed: float | None):
@@ -57,7 +58,7 @@ def acquire(folder: Path) -> list[str]:
 
 def overhead(folder: Path) -> None:
     with served(folder, 360, 1.0, speed=1) as simulation:
-        simulation.write_campaign(folder / "served.yaml")
+        (folder / "served.yaml").write_bytes(simulation.campaign_text())
         taken_s = seconds(lambda: subprocess.run(acquire(folder), check=True, capture_output=True))
         # One degree at 20 deg/s^2 is half acceleration and half braking.
         least_s = 360 * (simulation.instruments["radar"].sweeper.sweep_s + 0.05) + 359 * 2 * (1 / 20) ** 0.5
@@ -69,7 +70,7 @@ def overhead(folder: Path) -> None:
 
 def memory(folder: Path) -> None:
     with served(folder, 10_000, 0.036, speed=None) as simulation:
-        simulation.write_campaign(folder / "served.yaml")
+        (folder / "served.yaml").write_bytes(simulation.campaign_text())
         with subprocess.Popen(acquire(folder), stdout=subprocess.PIPE) as run:
             process, readings = psutil.Process(run.pid), []
             for count in range(1, 10_001):
@@ -88,8 +89,13 @@ def memory(folder: Path) -> None:
 
 
 def soak(folder: Path) -> None:
-    kills, faults = kill_again_and_again(folder, kills=100, angles=360)
-    print_table(["Kills", *faults, "Sweeps lost, changed or wrong"], [[str(kills), *map(str, faults.values()), "0"]])
+    rows = []
+    for name, kind in KINDS.items():
+        (folder / name).mkdir()
+        tally = kill_again_and_again(folder / name, kind, kills=1000 // len(KINDS), angles=120)
+        faults = sum(tally[fault] for fault in (*SWEEP_FAULTS, *MOVE_FAULTS))
+        rows.append([name, *(str(count) for count in (tally["kills"], tally["runs"], faults, tally["asked"])), "0"])
+    print_table(["Campaign", "Kills", "Whole runs", "Faults", "Angles typed in", "Sweeps lost, changed or wrong"], rows)
 
 
 if __name__ == "__main__":

@@ -12,9 +12,11 @@ import numpy as np
 import psutil
 from timing import in_fresh_process, print_computer, print_table, seconds
 
-from isarlab.acquisition._campaign import Campaign
-from isarlab.acquisition._field_run import run_field_campaign
+from isarlab import Provenance
+from isarlab.acquisition._access import Access
+from isarlab.acquisition._runner import run_to_journal
 from isarlab.acquisition._session import Session
+from isarlab.acquisition.campaign._campaign import Campaign
 from isarlab.processing._compression import Compressor
 
 RATE_HZ = 20e6
@@ -44,11 +46,16 @@ def measure(compression: str, keep_raw: bool) -> list[str]:
             return record.copy()
 
     memory = []
-    with tempfile.TemporaryDirectory() as folder, patch("isarlab.acquisition._sdr_radar.SoapyRadio", Instant):
+    with tempfile.TemporaryDirectory() as folder, patch("isarlab.acquisition._station.SoapyRadio", Instant):
         watch = lambda *_: memory.append(psutil.Process().memory_info().rss / 1e6)  # noqa: E731
-        taken_s = seconds(
-            lambda: run_field_campaign(campaign, Session(Path(folder, "run.h5"), progress=watch, keep_raw=keep_raw))
+        session = Session(
+            capture_file=Path(folder, "run.h5"),
+            access=Access(),
+            provenance=Provenance(),
+            progress=watch,
+            keep_raw=keep_raw,
         )
+        taken_s = seconds(lambda: run_to_journal(campaign, session, resume=False))
     name = compression + ", raw I/Q kept" * keep_raw
     return [
         name,

@@ -1,15 +1,36 @@
 from ._version import __version__ as __version__
+from .acquisition import Bench as Bench
 from .calibration import Standard as Standard, measure_calibration as measure_calibration
 from .core import (
+    BatchItem as BatchItem,
+    BatchResult as BatchResult,
+    Calibration as Calibration,
     Capture as Capture,
+    CheckReport as CheckReport,
     Grid as Grid,
     Image as Image,
     InputError as InputError,
     IsarlabError as IsarlabError,
     IsarlabWarning as IsarlabWarning,
+    Plan as Plan,
+    Provenance as Provenance,
+    RangeProfiles as RangeProfiles,
+    RcsPattern as RcsPattern,
+    Resolution as Resolution,
+    RunStoppedError as RunStoppedError,
+    Scatterer as Scatterer,
+    ScattererFit as ScattererFit,
+    Step as Step,
     Track as Track,
+    Verdict as Verdict,
 )
-from .formats import load as load, load_calibration as load_calibration, load_image as load_image, save as save
+from .formats import (
+    load as load,
+    load_calibration as load_calibration,
+    load_image as load_image,
+    load_result as load_result,
+    save as save,
+)
 from .formats.foreign import load_track as load_track
 from .pipeline import (
     calibrate as calibrate,
@@ -19,3 +40,6 @@ from .pipeline import (
     rcs as rcs,
 )
 from .processing.imaging import Projector as Projector, range_profiles as range_profiles
+from .workflows import dechirp as dechirp
+from .workflows.batches import batch as batch
+from .workflows.measuring import acquire as acquire, check as check, open_bench as open_bench, plan as plan

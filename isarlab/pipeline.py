@@ -128,7 +128,7 @@ def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", sub
     require_choice("autofocus", autofocus, AUTOFOCUSES)
     if subaperture is not None and (subaperture < 2 or autofocus not in SHE):
         raise InputError(f"a sub-aperture needs at least 2 pulses, and one of these methods: {', '.join(SHE)}")
-    return compensate_motion(_with_track_followed(capture), align, autofocus, subaperture)
+    return compensate_motion(_with_track_followed(capture), align, autofocus, subaperture)[0]
 
 
 def _with_track_followed(capture: Capture) -> Capture:
@@ -159,13 +159,14 @@ def prepare(
     )
     if has_geometry(focused) or not estimate_rotation:
         return focused
+    from isarlab.processing.motion import compensate_motion
     from isarlab.processing.motion.rotation import with_rotation
 
     turned = with_rotation(capture, focused)
     if not has_geometry(turned) or autofocus != "auto":
         return turned
-    polished = focus(turned)
-    return turned if polished.provenance.steps[-1].settings["remark"] else polished
+    polished, improved = compensate_motion(turned, "auto", "auto", None)
+    return polished if improved else turned
 
 
 def within_interval(capture: Capture, interval: tuple[float, float] | str) -> Capture:
@@ -276,7 +277,7 @@ def form_image(
         if capture.scale == "sqrt(m2)" and method != "music":
             values = values / mean_spreading(capture, grid, chosen.get("window", "none"))
         aspect_deg = np.degrees(geometry_of(capture).aspect_rad())
-        axes["aspect_deg"] = [aspect_deg.min(), aspect_deg.max()]
+        axes |= {"aspect_deg": [aspect_deg.min(), aspect_deg.max()], "may_be_mirrored": capture.angles_estimated}
     return Image(
         values,
         y_m=grid.y_m,

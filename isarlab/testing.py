@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -25,17 +26,16 @@ class ServedBench:
 @pytest.fixture
 def isarlab_bench(
     tmp_path_factory: pytest.TempPathFactory,
-) -> Iterator[Callable[[str | os.PathLike[str]], ServedBench]]:
-    """Call it with a campaign file, to have its instruments served on loopback until the test ends."""
-    from isarlab.acquisition import read_campaign
-    from isarlab.workflows import simulated
+) -> Iterator[Callable[[str | os.PathLike[str] | Mapping[str, Any]], ServedBench]]:
+    """Call it with a campaign file or dictionary, to have its instruments served on loopback until the test ends."""
+    from isarlab.workflows import read_for_simulation, simulated
 
     with ExitStack() as benches:
 
-        def serve(campaign_file: str | os.PathLike[str]) -> ServedBench:
-            simulation = benches.enter_context(simulated(read_campaign(Path(campaign_file))[0]))
+        def serve(campaign_file: str | os.PathLike[str] | Mapping[str, Any]) -> ServedBench:
+            simulation = benches.enter_context(simulated(read_for_simulation(campaign_file)[0]))
             addressed = tmp_path_factory.mktemp("bench") / "campaign.yaml"
-            simulation.write_campaign(addressed)
+            addressed.write_bytes(simulation.campaign_text())
             return ServedBench(
                 addressed, {role: getattr(simulation.campaign, role).address for role in simulation.instruments}
             )

@@ -11,12 +11,15 @@ from contextlib import closing, contextmanager, nullcontext, suppress
 
 import pytest
 
-from isarlab.drivers._registry import driver_class
+from isarlab.drivers._registry import _BUILT_IN, driver_class
 from isarlab.instruments import Connection
 from isarlab.sim_hardware._bench import Bench
 from isarlab.sim_hardware.instruments._registry import SIMULATORS
 from isarlab.sim_hardware.instruments._server import Server, lines
 from isarlab.sim_hardware.physics._scene import Point, Scene
+
+VNAS = [name for name in _BUILT_IN["vna"] if name != "litevna"]
+TABLES = [name for name in _BUILT_IN["turntable"] if name != "manual"]
 
 
 def make_bench(speed=None, points=((0.4, 0.1, -10),), range_m=3.0, **options):

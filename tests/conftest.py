@@ -1,5 +1,6 @@
 import os
 import socket
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 # Workers that each spin up threads for every core slow each other many times over.
@@ -11,6 +12,8 @@ import yaml
 from hypothesis import settings
 
 from isarlab.cli._main import main
+from isarlab.workflows._simulation import read_for_simulation, simulated
+from tests.runs import LOUD, SHORT, campaign
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
@@ -18,10 +21,11 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    """CI installs every counterpart, so there a skip is a failure. Only the public data may be absent."""
+    """A skip fails if it is for public data whose folder was named, or under ISARLAB_NO_SKIPS for anything else."""
     report = yield
-    if report.skipped and os.environ.get("ISARLAB_NO_SKIPS") and "ISARLAB_DATA" not in str(report.longrepr):
-        report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr}"
+    for_data = "ISARLAB_DATA" in str(report.longrepr)
+    if report.skipped and os.environ.get("ISARLAB_DATA" if for_data else "ISARLAB_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"must not be skipped here: {report.longrepr}"
     return report
 
 
@@ -63,31 +67,30 @@ def campaign_file(tmp_path):
     """Writes a small campaign; keyword arguments update its sections, and None drops one."""
 
     def write(name="campaign.yaml", **changes):
-        sections = {
-            "radar": {
-                "driver": "keysight-pna",
-                "address": "TCPIP::127.0.0.1::5025::SOCKET",
-                "start_hz": "8e9",
-                "stop_hz": "12 GHz",
-                "points": 61,
-                "if_bandwidth_hz": 2000,
-                "power_dbm": -5,
-            },
-            "turntable": {"driver": "grbl", "address": "COM3", "start_deg": -10, "stop_deg": 10, "step_deg": 0.5},
-            "geometry": {"range_m": 3},
-            "simulation": {
-                "ideal": True,
-                "seed": 1,
-                "scatterers": [{"x_m": 0.2, "y_m": -0.1, "rcs_dbsm": -10}, {"x_m": -0.1, "y_m": 0.25, "rcs_dbsm": -16}],
-            },
-        }
-        for section, change in changes.items():
-            sections[section] = sections.get(section, {}) | change if isinstance(change, dict) else change
-        path = tmp_path / name
-        path.write_text(yaml.safe_dump(sections))
-        return path
+        (tmp_path / name).write_text(yaml.safe_dump(campaign(**changes)))
+        return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def bench(tmp_path):
+    """Simulators that outlive a run, as instruments do. The campaign is served.yaml."""
+    with ExitStack() as stack:
+
+        def serve(turntable=SHORT, whole=None, **simulation):
+            whole = whole or campaign(turntable=turntable, simulation={"scatterers": LOUD} | simulation)
+            served = stack.enter_context(simulated(read_for_simulation(whole)[0]))
+            (tmp_path / "served.yaml").write_bytes(served.campaign_text())
+            return served
+
+        yield serve
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ from urllib.parse import unquote
 
 import pytest
 
-from isarlab.acquisition._campaign import Campaign
+from isarlab.acquisition.campaign._campaign import Campaign
 from isarlab.core._settings import Settings
 from isarlab.drivers._registry import _BUILT_IN
 from isarlab.drivers.tracker._live import TRACKERS

@@ -9,7 +9,7 @@ from pathlib import Path
 import typer
 
 import isarlab
-from isarlab.acquisition._campaign import Campaign
+from isarlab.acquisition.campaign._campaign import Campaign
 from isarlab.cli._main import app
 from isarlab.core._calibration import Calibration
 from isarlab.core._profiles import RangeProfiles
@@ -26,7 +26,8 @@ def parameters(name, function):
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
         position = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
         default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
-        yield f"{name}({position}: {parameter.name}{default})"
+        if not parameter.name.startswith("_"):
+            yield f"{name}({position}: {parameter.name}{default})"
 
 
 def members(name, kind):

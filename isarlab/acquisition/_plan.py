@@ -1,14 +1,14 @@
 """What a campaign will resolve and cost, and the steps that a target needs."""
 
 import math
-from dataclasses import asdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from isarlab.acquisition._campaign import Campaign, ScheduleSettings, SdrSettings
-from isarlab.acquisition._continuous import turning_speed_deg_s
-from isarlab.core import SPEED_OF_LIGHT_M_S, Capture, InputError, Resolution, antenna_positions, resolution_of
+from isarlab.acquisition.campaign import Campaign, ScheduleSettings, SdrSettings
+from isarlab.acquisition.scans import turning_speed_deg_s
+from isarlab.core import SPEED_OF_LIGHT_M_S, Capture, InputError, Plan, Resolution, antenna_positions, resolution_of
 
 _ASSUMED_IF_BANDWIDTH_HZ = 1e3
 _ASSUMED_ACCELERATION_DEG_S2 = 20.0
@@ -16,7 +16,7 @@ _ASSUMED_ACCELERATION_DEG_S2 = 20.0
 _EXTENT_OVER_TARGET = 1.25
 
 
-def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float | None) -> dict[str, Any]:
+def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float | None) -> Plan:
     radar = campaign.radar
     if isinstance(radar, SdrSettings):
         points, sweep_s = radar.waveform_plan().frequency_hz.size, radar.waveform_plan().steps * radar.step_s
@@ -27,7 +27,7 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
         )
     if campaign.schedule:
         return _field_plan(campaign, campaign.schedule, points, target_size_m, resolution_m)
-    table, geometry = campaign.table, campaign.stand
+    table, geometry = campaign.lab_table, campaign.lab_geometry
     if target_size_m is None and campaign.simulation and campaign.simulation.scatterers:
         target_size_m = 2 * max(math.hypot(point.x_m, point.y_m) for point in campaign.simulation.scatterers) or None
     angles_deg, frequency_hz = table.angles_deg, np.linspace(radar.start_hz, radar.stop_hz, points)
@@ -35,7 +35,7 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
     antenna_m = antenna_positions(angles_deg, geometry.range_m, geometry.elevation_deg)
     along = resolution_of(Capture(np.zeros((1, points)), frequency_hz, antenna_m=antenna_m[:1]))
     across = resolution_of(Capture(np.zeros((angles_deg.size, 2)), frequency_hz[[0, -1]], antenna_m=antenna_m))
-    resolution = asdict(across) | {"range_m": along.range_m, "range_extent_m": along.range_extent_m}
+    resolution = replace(across, range_m=along.range_m, range_extent_m=along.range_extent_m)
 
     if table.rotation == "continuous":
         step_s = abs(table.step_deg) / turning_speed_deg_s(table, sweep_s, 0.2)
@@ -45,44 +45,44 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
     warnings = [
         f"the target, {target_size_m:.3g} m across, is larger than the unambiguous {axis}, {extent_m:.3g} m; {mend}"
         for axis, extent_m, mend in (
-            ("range", resolution["range_extent_m"], "measure more points"),
-            ("cross-range", resolution["cross_range_extent_m"], "take smaller steps"),
+            ("range", resolution.range_extent_m, "measure more points"),
+            ("cross-range", resolution.cross_range_extent_m, "take smaller steps"),
         )
         if target_size_m and extent_m and target_size_m > extent_m
     ]
     if target_size_m and geometry.range_m + target_size_m / 2 > (along.range_extent_m or 0):
         warnings.append("the stand-off is beyond the unambiguous range, so leakage may fold on to the target")
-    return {
-        "sweeps": angles_deg.size,
-        "points": points,
-        "resolution": resolution,
-        "target_size_m": target_size_m,
-        "far_field_m": far_field_m,
-        "duration_s": angles_deg.size * step_s + _move_s(abs(table.start_deg), table.speed_deg_s),
-        "size_bytes": 16 * len(campaign.channels) * angles_deg.size * points,
-        "warnings": warnings,
-        "proposal": _proposal(campaign, target_size_m, resolution_m) if resolution_m else None,
-    }
+    return Plan(
+        sweeps=angles_deg.size,
+        points=points,
+        resolution=resolution,
+        target_size_m=target_size_m,
+        far_field_m=far_field_m,
+        duration_s=float(angles_deg.size * step_s + _move_s(abs(table.start_deg), table.speed_deg_s)),
+        size_bytes=16 * len(campaign.channels) * angles_deg.size * points,
+        warnings=tuple(warnings),
+        proposal=_proposal(campaign, target_size_m, resolution_m) if resolution_m else None,
+    )
 
 
 def _field_plan(
     campaign: Campaign, schedule: ScheduleSettings, points: int, size_m: float | None, resolution_m: float | None
-) -> dict[str, Any]:
+) -> Plan:
     """Cross-range depends on how the target will fly, so it has no figure."""
     if resolution_m:
         raise InputError("steps are proposed only for a turntable; in the field, the flight sets the cross-range")
     cell_m = SPEED_OF_LIGHT_M_S / (2 * (campaign.radar.stop_hz - campaign.radar.start_hz))
-    return {
-        "sweeps": schedule.pulses,
-        "points": points,
-        "resolution": asdict(Resolution(cell_m, points * cell_m)),
-        "target_size_m": size_m,
-        "far_field_m": 2 * size_m**2 * campaign.radar.stop_hz / SPEED_OF_LIGHT_M_S if size_m else None,
-        "duration_s": schedule.duration_s + (2 * schedule.lead_s if campaign.tracker else 0),
-        "size_bytes": 8 * len(campaign.channels) * schedule.pulses * points,
-        "warnings": ["the target is longer than the unambiguous range"] if size_m and size_m > points * cell_m else [],
-        "proposal": None,
-    }
+    return Plan(
+        sweeps=schedule.pulses,
+        points=points,
+        resolution=Resolution(cell_m, points * cell_m),
+        target_size_m=size_m,
+        far_field_m=2 * size_m**2 * campaign.radar.stop_hz / SPEED_OF_LIGHT_M_S if size_m else None,
+        duration_s=schedule.duration_s + (2 * schedule.lead_s if campaign.tracker else 0),
+        size_bytes=8 * len(campaign.channels) * schedule.pulses * points,
+        warnings=("the target is longer than the unambiguous range",) if size_m and size_m > points * cell_m else (),
+        proposal=None,
+    )
 
 
 def _move_s(distance_deg: float, speed_deg_s: float) -> float:
@@ -93,8 +93,8 @@ def _move_s(distance_deg: float, speed_deg_s: float) -> float:
 def _proposal(campaign: Campaign, size_m: float | None, resolution_m: float) -> dict[str, Any]:
     """About the campaign's own middle frequency and angle, with the antenna's leakage kept off the target."""
     if size_m is None:
-        raise InputError("proposing steps needs the target's size; add --target-size-m")
-    radar, table, geometry = campaign.radar, campaign.table, campaign.stand
+        raise InputError("proposing steps needs the target's size; give target_size_m (--target-size-m)")
+    radar, table, geometry = campaign.radar, campaign.lab_table, campaign.lab_geometry
     level, middle_hz = math.cos(math.radians(geometry.elevation_deg)), (radar.start_hz + radar.stop_hz) / 2
     band_hz = SPEED_OF_LIGHT_M_S / (2 * resolution_m * level)
     if band_hz >= 1.9 * middle_hz:

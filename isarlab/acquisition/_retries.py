@@ -2,11 +2,10 @@
 
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from isarlab.core import InstrumentError, warn
+from isarlab.core import InstrumentError, RunStoppedError, warn
 from isarlab.drivers import UnsafeError
 
 _FIRST_PAUSE_S = 0.05
@@ -14,7 +13,11 @@ _LONGEST_PAUSE_S = 30.0
 
 
 def with_retries(
-    work: Callable[[InstrumentError | None], None], done: Callable[[], int], retries: int, note: Callable[[str], None]
+    work: Callable[[InstrumentError | None], None],
+    done: Callable[[], int],
+    retries: int,
+    note: Callable[[str], None],
+    stop: threading.Event,
 ) -> None:
     """Calls `work` again, with the fault, until it returns or has failed `retries` times more with nothing new done."""
     fault: InstrumentError | None = None
@@ -31,11 +34,12 @@ def with_retries(
             fault = error
         note(str(fault))
         warn(f"after {done_before} sweeps: {str(fault).partition('; ')[0]}; trying again ({failures} of {retries})")
-        time.sleep(min(_FIRST_PAUSE_S * 4 ** (failures - 1), _LONGEST_PAUSE_S))
+        if stop.wait(min(_FIRST_PAUSE_S * 4 ** (failures - 1), _LONGEST_PAUSE_S)):
+            raise RunStoppedError("stopped on request")
 
 
 @contextmanager
-def undisturbed() -> Iterator[None]:
+def uninterrupted() -> Iterator[None]:
     """Holds interrupts back until the end."""
     main = threading.current_thread() is threading.main_thread()
     numbers = [number for number in signal.Signals if main and signal.getsignal(number) is signal.default_int_handler]

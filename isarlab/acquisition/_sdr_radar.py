@@ -1,81 +1,68 @@
-"""A radio as a radar: stepped bursts in, one sweep out."""
+"""An SDR as a radar: stepped bursts in, one sweep out."""
 
-from dataclasses import asdict
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from isarlab.acquisition._campaign import SdrSettings
-from isarlab.acquisition._session import Session
-from isarlab.core import Complex, DamagedBurstError, InstrumentError, wavenumber
+from isarlab.acquisition._radar import Aim, Sweep
+from isarlab.acquisition.campaign import SdrSettings
+from isarlab.core import InputError
 from isarlab.drivers import UnsafeError
 from isarlab.drivers.sdr import SoapyRadio
-from isarlab.drivers.vna import SweepSetup
-from isarlab.formats.native import RawRecording
 from isarlab.processing import Burst, Compressor
 
+# Of full scale, which leaves the radio's interpolating filters room to overshoot.
 _AMPLITUDE = 0.7
 _NOTICE_S = 0.02
 
 
 class SdrRadar:
-    channels = ("RX0",)
+    """Takes the radio over, and closes it if it cannot be set up."""
 
-    def __init__(self, settings: SdrSettings, session: Session, raw: RawRecording | None = None) -> None:
-        self._settings, self._raw, self.waveform = settings, raw, settings.waveform_plan()
+    def __init__(self, radio: SoapyRadio, settings: SdrSettings) -> None:
+        self._radio, self._step_s, self._waveform = radio, settings.step_s, settings.waveform_plan()
         self._compressor = Compressor(
-            self.waveform, settings.compression, settings.reference, settings.reference_path_m
+            self._waveform, settings.compression, settings.reference, settings.reference_path_m
         )
-        self._radio = radio = SoapyRadio(settings.address, session.make_radio)
         try:
             if not radio.has_time and settings.reference == "none":
                 raise UnsafeError(f"{radio.identity} has no hardware time, so it needs a reference to synchronise on")
-            radio.configure(
-                settings.sample_rate_hz, 1 + (settings.reference == "channel"), settings.tx_gain_db, settings.rx_gain_db
-            )
+            receivers = 2 if settings.reference == "channel" else 1
+            radio.configure(settings.sample_rate_hz, receivers, settings.tx_gain_db, settings.rx_gain_db)
         except BaseException:
             radio.close()
             raise
-        self.identity, self.now_s, self.close = radio.identity, radio.now_s, radio.close
-        self.frequency_hz, self.dwell_s = self.waveform.frequency_hz, self._compressor.dwell_s(settings.step_s)
-        self.details: dict[str, Any] = {
+        self.identity, self._zero_s = radio.identity, 0.0
+        self.frequency_hz, self.sweep_s = self._waveform.frequency_hz, self._waveform.steps * settings.step_s
+        self.dwell_s = self._compressor.dwell_s(settings.step_s)
+        self.settings: Mapping[str, Any] = {
             "tx_gain_db": radio.tx_gain_db,
             "rx_gain_db": radio.rx_gain_db,
-            "steps": self.waveform.steps,
+            "steps": self._waveform.steps,
         }
 
-    def measure(
-        self, at_s: float, gate_m: float, rate_m_s: float, zero_s: float = 0.0
-    ) -> tuple[Complex, dict[str, Any]]:
-        """(channel, frequency), and the pulse's entries in the journal. Times are the radio's, less `zero_s`."""
-        radio, compressor, parts, kept = self._radio, self._compressor, [], []
-        for step, centre_hz in enumerate(self.waveform.centres_hz):
-            taken_hz, step_at_s = radio.tune(centre_hz), at_s + step * self._settings.step_s
-            record = radio.exchange(
-                _AMPLITUDE * self.waveform.burst, zero_s + step_at_s, compressor.lead, compressor.record_length(gate_m)
-            )
-            burst = Burst(
-                step, taken_hz, step_at_s if radio.has_time else radio.sent_s - zero_s, gate_m, rate_m_s, radio.has_time
-            )
+    def require_moving_target(self, turning: bool) -> None:
+        if turning:
+            raise InputError("an SDR needs a table that stops at each angle; set 'rotation: stepped'")
+
+    def set_clock(self, now_s: float) -> None:
+        self._zero_s = self._radio.now_s() - now_s
+
+    def now_s(self) -> float:
+        return self._radio.now_s() - self._zero_s
+
+    def sweep(self, aim: Aim) -> Sweep:
+        radio, compressor, parts, bursts = self._radio, self._compressor, [], []
+        start_s = self.now_s() + _NOTICE_S if aim.at_s is None else aim.at_s
+        sent, length = _AMPLITUDE * self._waveform.burst, compressor.record_length(aim.range_m)
+        for step, centre_hz in enumerate(self._waveform.centres_hz):
+            taken_hz, at_s = radio.tune(centre_hz), start_s + step * self._step_s
+            record = radio.exchange(sent, self._zero_s + at_s, compressor.lead, length)
+            sent_s = at_s if radio.has_time else radio.sent_s - self._zero_s
+            burst = Burst(step, taken_hz, sent_s, aim.range_m, aim.rate_m_s, radio.has_time)
             parts.append((compressor.compress(record, burst), burst))
-            if self._raw:
-                kept.append(asdict(burst) | {"start": self._raw.append(record), "count": record.shape[1]})
-        sweep, time_s = compressor.joined(parts, self._settings.step_s)
-        return sweep[None], {"time_s": time_s, "reference_range_m": gate_m, "bursts": kept}
+            bursts.append((burst, record))
+        samples, time_s = compressor.joined(parts, self._step_s)
+        return Sweep(samples[None], time_s, aim.range_m, tuple(bursts))
 
-
-class SdrOnTurntable:
-    """Stands in for an analyser: a raw sweep of a still target at a fixed range."""
-
-    is_split = True
-
-    def __init__(self, radar: SdrRadar, settings: SdrSettings, range_m: float) -> None:
-        self._radar, self._range_m = radar, range_m
-        self.setup = SweepSetup(radar.frequency_hz, None, None, radar.waveform.steps * settings.step_s)
-
-    def sweep(self) -> Complex:
-        try:
-            sweep, _ = self._radar.measure(self._radar.now_s() + _NOTICE_S, self._range_m, 0.0)
-        except DamagedBurstError as error:
-            raise InstrumentError(f"a burst was damaged by {error}") from None
-        return sweep * np.exp(-1j * wavenumber(self.setup.frequency_hz) * self._range_m)
+    def close(self) -> None:
+        self._radio.close()

@@ -1,109 +1,109 @@
-"""The analyser and the table of a lab campaign: connecting, reconnecting, and knowing where the table is."""
+"""The radar and the table of a campaign: connecting, reconnecting after a fault, and leaving them safe."""
 
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 
-import numpy as np
-
-from isarlab.acquisition._campaign import Campaign, RadarSettings, SdrSettings
+from isarlab.acquisition._access import Access
+from isarlab.acquisition._own_instruments import OwnVna, own_table
 from isarlab.acquisition._positioner import Positioner
-from isarlab.acquisition._retries import undisturbed
-from isarlab.acquisition._sdr_radar import SdrOnTurntable, SdrRadar
-from isarlab.acquisition._session import Session
-from isarlab.drivers import PositionLostError, UnsafeError, driver_class
+from isarlab.acquisition._radar import Aim, Radar
+from isarlab.acquisition._retries import uninterrupted
+from isarlab.acquisition._sdr_radar import SdrRadar
+from isarlab.acquisition._vna_radar import VnaRadar
+from isarlab.acquisition.campaign import OWN_OBJECT, Campaign, RadarSettings, SdrSettings, TurntableSettings
+from isarlab.core import Complex, DamagedBurstError, InputError, InstrumentError, warn
+from isarlab.drivers import driver_class
+from isarlab.drivers.sdr import SoapyRadio
 from isarlab.drivers.turntable import Turntable
-from isarlab.drivers.vna import Analyser, SweepRequest, Vna
-from isarlab.formats.native import Journal
+from isarlab.drivers.vna import Vna
 
 
-def open_vna(settings: RadarSettings, session: Session) -> Vna:
-    return driver_class("vna", settings.driver)(session.connection("radar", settings))
+def open_vna(settings: RadarSettings, access: Access) -> Vna:
+    if settings.driver == OWN_OBJECT:
+        return OwnVna(_handed_in(access.own_radar, "radar"))
+    return driver_class("vna", settings.driver)(access.connection("radar", settings))
 
 
-def analyser_of(vna: Vna, settings: RadarSettings) -> Analyser:
-    request = SweepRequest(**settings.model_dump(include=set(SweepRequest.__dataclass_fields__)))
-    return Analyser(vna, request, settings.averages, settings.most_points)
+def open_radar(settings: RadarSettings | SdrSettings, access: Access) -> Radar:
+    if isinstance(settings, SdrSettings):
+        return SdrRadar(SoapyRadio(settings.address, access.make_radio), settings)
+    return VnaRadar(open_vna(settings, access), settings)
 
 
-def open_table(campaign: Campaign, session: Session) -> Turntable:
-    settings = campaign.table
-    connection = session.connection("turntable", settings, axis=settings.axis, units_per_turn=360 * settings.gear_ratio)
+def open_table(settings: TurntableSettings, access: Access) -> Turntable:
+    if settings.driver == OWN_OBJECT:
+        return own_table(_handed_in(access.own_table, "table"), settings.rotation == "continuous", settings.sense)
+    connection = access.connection("turntable", settings, axis=settings.axis, units_per_turn=360 * settings.gear_ratio)
     return driver_class("turntable", settings.driver)(connection)
 
 
+def _handed_in(instrument: object, keyword: str) -> object:
+    if instrument is None:
+        raise InputError(f"the driver '{OWN_OBJECT}' stands for a script's own object; hand it in as {keyword}=")
+    return instrument
+
+
 class Station:
-    def __init__(self, campaign: Campaign, session: Session) -> None:
-        self._campaign, self._session = campaign, session
-        self._vna_hold, self._table_hold = ExitStack(), ExitStack()
-        self.analyser: Analyser | SdrOnTurntable
+    """Attributes:
+    radar: replaced when it is reconnected.
+    positioner: likewise. Only a lab campaign has one.
+    identities: by role.
+    """
+
+    radar: Radar
+    positioner: Positioner
+
+    def __init__(self, campaign: Campaign, access: Access) -> None:
+        self._campaign, self._access = campaign, access
+        self._radar_hold, self._table_hold = ExitStack(), ExitStack()
+        self._to_connect = {"radar", "turntable"} if campaign.turntable else {"radar"}
         self.identities: dict[str, str] = {}
 
-    def connect_vna(self) -> None:
-        radar = self._campaign.radar
-        self._vna_hold.close()
-        if isinstance(radar, SdrSettings):
-            radio = self._vna_hold.enter_context(closing(SdrRadar(radar, self._session)))
-            self.identities["radar"], self.details = radio.identity, radio.details
-            self.analyser = SdrOnTurntable(radio, radar, self._campaign.stand.range_m)
-            return
-        vna = self._vna_hold.enter_context(closing(open_vna(radar, self._session)))
-        self.identities["radar"], self.analyser = vna.identity, analyser_of(vna, radar)
-        setup = self.analyser.setup
-        self.details = {
-            "if_bandwidth_hz": setup.if_bandwidth_hz,
-            "power_dbm": setup.power_dbm,
-            "averages": radar.averages,
-        }
+    def connect(self) -> set[str]:
+        """Those that are not yet connected, or that have failed. Returns their roles."""
+        roles = set(self._to_connect)
+        if "turntable" in roles:
+            self._table_hold.close()  # First, as it may be turning.
+        if "radar" in roles:
+            self._radar_hold.close()
+            self.radar = self._radar_hold.enter_context(closing(open_radar(self._campaign.radar, self._access)))
+            self.identities["radar"] = self.radar.identity
+        if "turntable" in roles:
+            table = self._table_hold.enter_context(closing(open_table(self._campaign.lab_table, self._access)))
+            self.identities["turntable"] = table.identity
+            self.positioner = Positioner(table, self._campaign.lab_table)
+        self._to_connect.clear()
+        return roles
 
-    def connect_table(self, zero_deg: float = 0.0) -> None:
-        self._table_hold.close()
-        table = self._table_hold.enter_context(closing(open_table(self._campaign, self._session)))
-        self.identities["turntable"] = table.identity
-        self.positioner = Positioner(table, self._campaign.table, zero_deg)
+    @contextmanager
+    def using(self, role: str) -> Iterator[None]:
+        """After a fault only that instrument is reconnected, since opening some controllers restarts them."""
+        try:
+            yield
+        except InstrumentError:
+            self._to_connect.add(role)
+            raise
+
+    def sweep_still_target(self) -> Complex:
+        """(channel, frequency), with zero phase at the instrument."""
+        with self.using("radar"):
+            try:
+                sweep = self.radar.sweep(Aim(self._campaign.lab_geometry.range_m))
+            except DamagedBurstError as error:
+                raise InstrumentError(f"a burst was damaged by {error}") from None
+        return sweep.from_the_antenna(self.radar.frequency_hz)
+
+    def warn_of_ignored_settings(self) -> None:
+        for name in ("if_bandwidth_hz", "power_dbm"):
+            asked, got = getattr(self._campaign.radar, name, None), self.radar.settings.get(name)
+            if asked is None:
+                continue
+            if got is None:
+                warn(f"{name} cannot be set on this analyser, which keeps its own")
+            elif abs(got - asked) > 0.01 * abs(asked) + 0.05:
+                warn(f"the analyser took {name} {got:g} for the {asked:g} asked for")
 
     def close(self) -> None:
         """Stops the table, then leaves the source safe."""
-        with undisturbed(), self._vna_hold, self._table_hold:
+        with uninterrupted(), self._radar_hold, self._table_hold:
             pass
-
-    def find_position(self, journal: Journal, lost: bool) -> None:
-        """After a kill or a fault: by homing; by the controller's count, if it fits the run; or by the echo itself."""
-        settings, positioner = self._campaign.table, self.positioner
-        if settings.home:
-            positioner.table.home()
-            return
-        stored = [journal.sweep(pulse) for pulse in journal.pulses()[-2:]]
-        last_deg = stored[-1][1]["angle_deg"] if stored else settings.start_deg
-        mend = f"turn it back to {last_deg:g} deg, clear any alarm, and resume" if len(stored) == 2 else "start again"
-        failure = UnsafeError(f"the table's position is lost; {mend}, or set 'home: true' in future")
-        try:
-            read_deg = positioner.angle_deg()
-        except PositionLostError:
-            raise failure from None
-        slack_deg = abs(settings.step_deg) + settings.backlash_deg + positioner.tolerance_deg
-        fits = abs(read_deg - last_deg) <= slack_deg or not stored or settings.rotation == "continuous"
-        restarted = lost or (positioner.table.forgets_position and read_deg == positioner.zero_deg)
-        if not positioner.table.forgets_position or (fits and not restarted):
-            return
-
-        def echo_is_the_last_stored() -> bool:
-            before, last = (samples for samples, _ in stored)
-            return bool(np.linalg.norm(self.analyser.sweep() - last) < 0.3 * np.linalg.norm(before - last))
-
-        if len(stored) == 2:
-            counted_zero_deg = positioner.zero_deg
-            # Where the table may be standing: at the last sweep or at the next; or, if someone has moved it, where the
-            # controller says. That last can mean a long move, which is no guess to act on where limits are set.
-            guesses = [last_deg, last_deg + settings.direction * abs(settings.step_deg)]
-            guesses += [read_deg] if not lost and settings.limits_deg is None else []
-            for standing_deg in guesses:
-                positioner.zero_deg = counted_zero_deg + standing_deg - read_deg
-                if standing_deg != last_deg:
-                    positioner.move_to(last_deg)
-                if echo_is_the_last_stored():
-                    journal.add_notes("zero_deg", positioner.zero_deg)
-                    return
-                if standing_deg != last_deg:
-                    positioner.move_to(standing_deg)
-            positioner.zero_deg = counted_zero_deg
-        if lost or (stored and not fits):
-            raise failure

@@ -1,4 +1,3 @@
-from ._apply import apply_calibration as apply_calibration
-from ._matching import cut_to as cut_to
+from ._apply import apply_calibration as apply_calibration, require_fit as require_fit
 from ._measure import measure_calibration as measure_calibration
 from ._standards import Standard as Standard

@@ -68,8 +68,8 @@ def apply_calibration(
 
     span_m = _gate_span_m(gate_m, band, capture, scaling.located)
     gates = [Gate(band, *(centre_m + np.array(span_m))) for centre_m in scaling.centre_m] if band and span_m else []
-    if band is not None:
-        facts["noise_floor_dbsm" if absolute else "noise_floor_db"] = _noise_floor_db(channels, band, gates, scaling)
+    floor_db = None if band is None else _noise_floor_db(channels, band, gates, scaling)
+    facts["noise_floor_dbsm" if absolute else "noise_floor_db"] = floor_db
     if gates:
         channels = [gate.apply(sweeps, gain) for gate, sweeps, gain in zip(gates, channels, scaling.gains, strict=True)]
         order.append("gate")
@@ -95,8 +95,18 @@ def apply_calibration(
         reference_range_m=scaling.reference_range_m,
         scale="sqrt(m2)" if absolute else "relative",
         trusted_hz=trusted_hz,
+        noise_floor_db=floor_db,
         provenance=capture.provenance.after("calibrate", result="dBsm" if absolute else "relative, not dBsm", **facts),
     )
+
+
+def require_fit(calibration: Calibration, planned: Capture, frequency_hz: Real) -> None:
+    """Raises if it could not be applied to a capture with these poses and channels, and those frequencies."""
+    indices_in("calibration", calibration.frequency_hz, calibration.channels, frequency_hz, planned.channels)
+    if calibration.response is not None and calibration.range_m is None:
+        raise InputError("the calibration does not state its range, so it cannot serve a campaign")
+    if calibration.background is not None:
+        room_for(planned, calibration.background, None)
 
 
 def _scaling(capture: Capture, calibration: Calibration) -> _Scaling:

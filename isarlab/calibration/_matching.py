@@ -25,7 +25,7 @@ def warn_of_other_settings(what: str, theirs: Mapping[str, Any], ours: Mapping[s
 
 
 def require_raw(what: str, capture: Capture) -> None:
-    if capture.scale != "uncalibrated" or any(step.name == "calibrate" for step in capture.provenance.steps):
+    if capture.scale != "uncalibrated":
         raise InputError(f"the {what} is calibrated already, and would be calibrated twice; give the raw sweeps")
     if capture.phase_correction_deg is not None:
         raise InputError(f"the {what} has been focused, which moves the room; calibrate first and focus after")

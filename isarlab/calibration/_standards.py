@@ -14,7 +14,7 @@ _LARGEST_KA = 1e4
 _FORMULA_DB, _SPHERE_DB = 0.5, 0.05
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Standard:
     """A target of known RCS. Make one with `sphere`, `plate`, `trihedral`, `cylinder` or `table`.
 
@@ -29,6 +29,9 @@ class Standard:
     amplitude: Callable[[Real], Complex]
     uncertainty_db: float
     front_m: float = 0.0
+
+    def __repr__(self) -> str:
+        return f"<Standard: {self.name}>"
 
     @classmethod
     def sphere(cls, diameter_m: float) -> Self:

@@ -15,14 +15,33 @@ def acquire(
     simulate: Simulate = False,
     resume: Annotated[bool, typer.Option("--resume", help="Go on with an unfinished run.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Discard an existing run of that name.")] = False,
+    calibration: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Measure the target alone, and apply this saved calibration.")
+    ] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Serve a live page on this computer.")] = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Print a line as each sweep reaches the disk.")] = False,
     transcript: Transcript = None,
-    raw: Annotated[bool, typer.Option("--raw", help="Keep a radio's I/Q beside the capture, as SigMF.")] = False,
+    raw: Annotated[bool, typer.Option("--raw", help="Keep an SDR's I/Q beside the capture, as SigMF.")] = False,
 ) -> None:
     """Measure a campaign. Each sweep is on the disk before the next begins."""
-    from isarlab.workflows import Options, measure
+    from isarlab.workflows.measuring import Observer, Reach, measure
 
-    measure(
-        campaign_file, outputs, Options(say, progress_bar, simulate, resume, overwrite, watch, verbose, transcript, raw)
-    )
+    def say_stored(done: int, total: int) -> None:
+        say(f"Stored sweep {done} of {total}")
+
+    def say_address(address: str) -> None:
+        say(f"Watch at {address}")
+
+    with progress_bar("Measuring") as bar:
+        observer = Observer(say_stored if verbose else bar, bar.say, watch=say_address if watch else None)
+        reach = Reach(simulate, None if simulate else bar.ask, transcript)
+        measure(
+            campaign_file,
+            outputs,
+            reach,
+            observer,
+            resume=resume,
+            overwrite=overwrite,
+            calibration=calibration,
+            raw=raw,
+        )

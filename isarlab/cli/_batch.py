@@ -1,13 +1,26 @@
 """isarlab batch"""
 
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from isarlab.cli._console import complain, progress_bar, say
-from isarlab.cli._options import Align, Autofocus, Channel, Count, DynamicRange, Extent, Method, Pixel, Range, Window
-from isarlab.core import InputError, IsarlabError
+from isarlab.cli._options import (
+    Align,
+    Autofocus,
+    Channel,
+    Count,
+    DynamicRange,
+    Extent,
+    Method,
+    Overwrite,
+    Pixel,
+    Range,
+    Window,
+)
+from isarlab.core import IsarlabError
 
 
 def batch(
@@ -39,43 +52,39 @@ def batch(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, which must see the same files.")
     ] = None,
     redo: Annotated[bool, typer.Option("--redo", help="Form the images that are up to date, too.")] = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """Image many captures, or many aspects of one, by one recipe. What is done is skipped."""
-    from isarlab.formats import load_calibration
-    from isarlab.workflows import check_outputs
-    from isarlab.workflows.batches import (
-        Outcome,
-        Recipe,
-        earlier_outcome,
-        on_cluster,
-        on_processes,
-        plan_jobs,
-        write_index,
-    )
+    import isarlab
 
-    if workers and scheduler:
-        raise InputError("--workers is for local processes, and a cluster has its own; leave one of the two out")
-    imaging = {"method": method, "extent_m": extent_m, "pixel_m": pixel_m, "window": window, "count": count}
-    imaging |= {"align": align, "autofocus": autofocus}
-    if calibration:
-        load_calibration(calibration)
-    recipe = Recipe(imaging, channel, range_m, calibration and calibration.resolve(), dynamic_range_db)
-    check_outputs([folder / "index.html", folder / "summary.csv"], (".html", ".csv"), [])
-    jobs = plan_jobs(sources, folder, recipe, aspect_window_deg, aspect_step_deg)
-    outcomes: dict[str, Outcome] = {job.name: found for job in jobs if not redo and (found := earlier_outcome(job))}
-    skipped, waiting = len(outcomes), [job for job in jobs if job.name not in outcomes]
-    try:
-        with progress_bar("Imaging") as progress:
-            for job, outcome in on_cluster(waiting, scheduler) if scheduler else on_processes(waiting, workers):
-                outcomes[job.name] = outcome
-                for note in [outcome.error] if outcome.error else outcome.warnings:
-                    complain("failed" if outcome.error else "warning", f"{job.name}: {note}")
-                progress(len(outcomes) - skipped, len(waiting))
-    finally:
-        if outcomes:
-            write_index(folder, jobs, outcomes)
-    failed = sum(bool(outcome.error) for outcome in outcomes.values())
-    say(f"{len(waiting) - failed} imaged, {skipped} skipped as done, {failed} failed")
+    with progress_bar("Imaging") as progress:
+        result = isarlab.batch(
+            sources,
+            folder,
+            aspect_window_deg=aspect_window_deg,
+            aspect_step_deg=aspect_step_deg,
+            calibration=calibration,
+            method=method,
+            extent_m=extent_m,
+            pixel_m=pixel_m,
+            window=window,
+            count=count,
+            align=align,
+            autofocus=autofocus,
+            channel=channel,
+            range_m=range_m,
+            dynamic_range_db=dynamic_range_db,
+            workers=workers,
+            scheduler=scheduler,
+            redo=redo,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    for item in (item for item in result.items if item.status != "skipped"):
+        for note in [item.error] if item.error else item.warnings:
+            complain("failed" if item.error else "warning", f"{item.name}: {note}")
+    counts = Counter(item.status for item in result.items)
+    say(f"{counts['imaged']} imaged, {counts['skipped']} skipped as done, {counts['failed']} failed")
     say(f"Wrote {folder / 'index.html'} and {folder / 'summary.csv'}")
-    if failed:
-        raise IsarlabError(f"{failed} of {len(jobs)} images failed; the index says why")
+    if result.failed:
+        raise IsarlabError(f"{len(result.failed)} of {len(result.items)} images failed; the index says why")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from isarlab.cli._console import say, say_facts
-from isarlab.cli._options import Channel, Input, Range, output_option
+from isarlab.cli._options import Channel, Input, Overwrite, Range, output_option
 from isarlab.core import InputError
 
 Pair = tuple[float, float] | None
@@ -40,28 +40,23 @@ def calibrate(
     remove_clutter: Annotated[bool, typer.Option("--remove-clutter", help="Subtract what does not turn.")] = False,
     find_centre: Annotated[bool, typer.Option("--find-centre", help="Estimate the rotation centre's range.")] = False,
     channel: Channel = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Subtract the room, gate, and scale to square metres by a reference target."""
-
-    from isarlab import Standard, load, load_calibration, measure_calibration, pipeline, save
-    from isarlab.calibration import cut_to
+    from isarlab import Calibration, Capture, Standard, load, load_calibration, measure_calibration, pipeline
     from isarlab.formats import RECORD_SUFFIXES
     from isarlab.formats.foreign import read_table
     from isarlab.processing.imaging import strongest_echo_m
     from isarlab.reports import step_facts
-    from isarlab.workflows import adjusted, check_outputs, refuse_to_replace_captures, refuse_to_replace_measurements
+    from isarlab.workflows import Outputs, require_distinct, with_channel_and_range, within_band
 
-    capture = adjusted(load(source), channel, range_m)
-    if band_hz:
-        inside = (capture.frequency_hz >= band_hz[0]) & (capture.frequency_hz <= band_hz[1])
-        if not inside.any():
-            raise InputError(f"no frequency of {source} lies from {band_hz[0]:g} to {band_hz[1]:g} Hz")
-        capture = cut_to("capture", capture, capture.frequency_hz[inside], capture.channels)
+    capture = with_channel_and_range(load(source), channel, range_m)
+    capture = within_band(capture, *band_hz) if band_hz else capture
     kept = [save_calibration] if save_calibration else []
-    inputs = [path for path in (source, background, reference, reference_background, calibration) if path]
-    check_outputs([*outputs, *kept], RECORD_SUFFIXES, inputs)
-    refuse_to_replace_captures(kept)
-    refuse_to_replace_measurements(outputs, capture)
+    files = Outputs([source, background, reference, reference_background, calibration], overwrite)
+    require_distinct([*dict.fromkeys(outputs), *kept])
+    files.check(outputs, RECORD_SUFFIXES, Capture)
+    files.check(kept, RECORD_SUFFIXES, Calibration)
 
     standards = [
         *([] if sphere_diameter_m is None else [Standard.sphere(sphere_diameter_m)]),
@@ -77,7 +72,10 @@ def calibrate(
         raise InputError("the reference is described twice; keep one shape")
     if reference and not standards and reference_range_m is None:
         raise InputError("say what the reference is, as with --sphere-diameter-m, or give --reference-range-m alone")
-    if calibration and (background or reference or standards or cable_delay_s is not None):
+    if calibration and any(
+        given is not None
+        for given in (background, reference, reference_background, reference_range_m, cable_delay_s, *standards)
+    ):
         raise InputError("--calibration holds the background and the reference already; leave those out")
     if calibration:
         known = load_calibration(calibration)
@@ -106,5 +104,5 @@ def calibrate(
         )
     say_facts(facts)
     for path in (*outputs, *kept):
-        save(known if path in kept else result, path)
+        files.save(known if path in kept else result, path)
         say(f"Wrote {path}")

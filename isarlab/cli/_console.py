@@ -1,9 +1,10 @@
 """What the user sees: results on stdout; errors, warnings and progress on stderr."""
 
+import re
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, closing
 from typing import TextIO
 
 _BAR_AFTER_S = 0.3
@@ -19,7 +20,8 @@ def say(text: str, stream: TextIO | None = None) -> None:
 
 
 def complain(kind: str, text: str) -> None:
-    say(f"{kind}: {text}", sys.stderr)
+    """The library's messages name its switches as Python spells them."""
+    say(f"{kind}: " + re.sub(r"\b(overwrite|resume|raw)=True", r"--\1", text), sys.stderr)
 
 
 def say_facts(facts: Mapping[str, str]) -> None:
@@ -28,28 +30,42 @@ def say_facts(facts: Mapping[str, str]) -> None:
         say(f"{name:<{width}}  {value}")
 
 
-@contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, once the work proves long; in a log, a line now and then."""
-    from rich.console import Console
-    from rich.progress import Progress
+class ProgressBar:
+    """A bar on a terminal, once the work proves long; in a log, a line now and then. Call it with the work done."""
 
-    console = Console(stderr=True)
-    bar = Progress(console=console, transient=True)
-    task = bar.add_task(description, total=None)
-    last_s = time.monotonic()
+    def __init__(self, description: str) -> None:
+        from rich.console import Console
+        from rich.progress import Progress
 
-    def update(done: int, total: int) -> None:
-        nonlocal last_s
-        bar.update(task, completed=done, total=total)
-        if console.is_terminal and time.monotonic() - last_s > _BAR_AFTER_S:
-            bar.start()
-        elif time.monotonic() - last_s > _LOG_EVERY_S:
-            last_s = time.monotonic()
-            say(f"{description}: {done} of {total}", sys.stderr)
+        self._description, self._bar = description, Progress(console=Console(stderr=True), transient=True)
+        self._task = self._bar.add_task(description, total=None)
+        self._last_s = time.monotonic()
 
-    try:
-        yield update
-    finally:
-        if bar.live.is_started:
-            bar.stop()
+    def __call__(self, done: int, total: int) -> None:
+        self._bar.update(self._task, completed=done, total=total)
+        if self._bar.console.is_terminal and time.monotonic() - self._last_s > _BAR_AFTER_S:
+            self._bar.start()
+        elif time.monotonic() - self._last_s > _LOG_EVERY_S:
+            self._last_s = time.monotonic()
+            say(f"{self._description}: {done} of {total}", sys.stderr)
+
+    def say(self, text: str) -> None:
+        self.close()
+        say(text)
+
+    def ask(self, question: str) -> str:
+        """The bar would be drawn over the question."""
+        from isarlab.workflows.measuring import ask_at_keyboard
+
+        self.close()
+        answer = ask_at_keyboard(question)
+        self._last_s = time.monotonic()
+        return answer
+
+    def close(self) -> None:
+        if self._bar.live.is_started:
+            self._bar.stop()
+
+
+def progress_bar(description: str) -> AbstractContextManager[ProgressBar]:
+    return closing(ProgressBar(description))

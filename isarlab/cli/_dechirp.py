@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from isarlab.cli._console import progress_bar, say
-from isarlab.cli._options import output_option
+from isarlab.cli._options import Overwrite, output_option
 
 
 def dechirp(
@@ -16,16 +16,17 @@ def dechirp(
         str | None, typer.Option(metavar="M", help="dechirp or matched; by default the run's.")
     ] = None,
     gate_shift_m: Annotated[float, typer.Option(metavar="D", help="Move the range gate by this much.")] = 0.0,
+    overwrite: Overwrite = False,
 ) -> None:
     """Make a capture from a run's raw I/Q again."""
-    from isarlab.acquisition import compress_again
-    from isarlab.formats import RECORD_SUFFIXES, save
-    from isarlab.workflows import check_outputs, refuse_to_replace_captures
+    import isarlab
+    from isarlab.formats import RECORD_SUFFIXES
+    from isarlab.workflows import Outputs
 
-    check_outputs(outputs, RECORD_SUFFIXES, [source])
-    refuse_to_replace_captures(outputs)
+    files = Outputs([source], overwrite)
+    files.check(outputs, RECORD_SUFFIXES, isarlab.Capture)
     with progress_bar("Compressing") as progress:
-        capture = compress_again(source, compression, gate_shift_m, progress)
+        capture = isarlab.dechirp(source, compression=compression, gate_shift_m=gate_shift_m, progress=progress)
     for output in outputs:
-        save(capture, output)
+        files.save(capture, output)
         say(f"Wrote {output}: {capture.valid.sum()} valid pulses of {capture.valid.size}")

@@ -9,6 +9,7 @@ from isarlab.cli._options import (
     Autofocus,
     Heading,
     Input,
+    Overwrite,
     Site,
     Subaperture,
     Target,
@@ -29,19 +30,20 @@ def focus(
     target: Target = None,
     track_offset_s: TrackOffset = None,
     heading_deg: Heading = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Remove unknown motion from a capture. Only phases change."""
-    from isarlab import pipeline
-    from isarlab.formats import RECORD_SUFFIXES, load, save
+    import isarlab
+    from isarlab.formats import RECORD_SUFFIXES
     from isarlab.reports import step_facts
-    from isarlab.workflows import check_outputs, refuse_to_replace_measurements, with_track
+    from isarlab.workflows import Outputs, with_track
 
-    capture = with_track(load(source), track, site, target, track_offset_s, heading_deg)
-    check_outputs(outputs, RECORD_SUFFIXES, [source])
-    refuse_to_replace_measurements(outputs, capture)
-    focused = pipeline.focus(capture, align=align or "auto", autofocus=autofocus or "auto", subaperture=subaperture)
+    capture = with_track(isarlab.load(source), track, site, target, track_offset_s, heading_deg)
+    files = Outputs([source], overwrite)
+    files.check(outputs, RECORD_SUFFIXES, isarlab.Capture)
+    focused = isarlab.focus(capture, align=align or "auto", autofocus=autofocus or "auto", subaperture=subaperture)
     for step in focused.provenance.steps[len(capture.provenance.steps) :]:
         say_facts(step_facts(step))
     for output in outputs:
-        save(focused, output)
+        files.save(focused, output)
         say(f"Wrote {output}")

@@ -1,10 +1,11 @@
 """isarlab image"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isarlab.cli._console import complain, progress_bar, say, say_facts
 from isarlab.cli._options import (
     Align,
     Autofocus,
@@ -15,6 +16,7 @@ from isarlab.cli._options import (
     Heading,
     Input,
     Method,
+    Overwrite,
     Pixel,
     Range,
     Site,
@@ -25,7 +27,11 @@ from isarlab.cli._options import (
     Window,
     output_option,
 )
-from isarlab.core import InputError, require_choice
+from isarlab.core import InputError, parse_quantity, require_choice
+
+if TYPE_CHECKING:
+    from isarlab.core import Capture
+    from isarlab.workflows import Outputs
 
 
 def image(
@@ -58,17 +64,17 @@ def image(
     channel: Channel = None,
     dynamic_range_db: DynamicRange = 40,
     range_m: Range = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Form an image, and say what was chosen. Motion is removed first where the geometry is unknown."""
-    from isarlab.cli._imaging import IMAGE_SUFFIXES, frames_to_file, image_to_files
-    from isarlab.formats import load
-    from isarlab.workflows import adjusted, check_outputs, refuse_to_replace_captures, with_track
+    import isarlab
+    from isarlab.workflows import IMAGE_SUFFIXES, Outputs, animated, with_channel_and_range, with_track
 
     require_choice("rotation", rotation, ("auto", "none"))
-    capture = with_track(load(source), track, site, target, track_offset_s, heading_deg)
-    check_outputs(outputs, (*IMAGE_SUFFIXES, ".gif"), [source])
-    refuse_to_replace_captures(outputs)
-    capture = adjusted(capture, channel, range_m)
+    capture = with_track(isarlab.load(source), track, site, target, track_offset_s, heading_deg)
+    files = Outputs([source], overwrite)
+    files.check(outputs, (*IMAGE_SUFFIXES, ".gif"))
+    capture = with_channel_and_range(capture, channel, range_m)
     options: dict[str, Any] = {
         "method": method,
         "extent_m": extent_m,
@@ -84,14 +90,38 @@ def image(
         "estimate_rotation": rotation == "auto" and method != "range-doppler",
     }
     if stills := [output for output in outputs if output.suffix.lower() != ".gif"]:
-        image_to_files(capture, source.name, stills, dynamic_range_db, preparation, **options)
+        image_to_files(capture, preparation, options, stills, files, source.name, dynamic_range_db)
     for output in set(outputs) - set(stills):
-        frames_to_file(capture, source.name, output, frames, dynamic_range_db, preparation, **options)
+        with progress_bar("Frames") as progress:
+            content = animated(capture, preparation, options, progress, source.name, frames, dynamic_range_db)
+        files.write(content, output)
+        say(f"Wrote {output}: {frames} frames")
+
+
+def image_to_files(
+    capture: "Capture",
+    preparation: dict[str, Any],
+    options: dict[str, Any],
+    outputs: list[Path],
+    files: "Outputs",
+    title: str,
+    range_db: float,
+) -> None:
+    from isarlab.workflows import imaged
+
+    with progress_bar("Imaging") as progress:
+        result = imaged(capture, preparation, options, progress)
+    for note in result.warnings:
+        complain("warning", note)
+    say_facts(result.facts)
+    result.write(outputs, files, title, range_db)
+    for output in outputs:
+        say(f"Wrote {output}")
 
 
 def _read_interval(text: str) -> tuple[float, float] | str:
     first, colon, last = text.partition(":")
     try:
-        return (float(first), float(last)) if colon else text
+        return (parse_quantity(first, "time_s"), parse_quantity(last, "time_s")) if colon else text
     except ValueError:
         raise InputError(f"the interval must be two numbers, as in 2.5:4, not '{text}'") from None

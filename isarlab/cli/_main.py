@@ -1,13 +1,14 @@
 """The entry point. Commands import what they need when they run, so that --help answers at once."""
 
+import functools
 import os
 import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -23,18 +24,36 @@ from isarlab.cli._demo import demo
 from isarlab.cli._focus import focus
 from isarlab.cli._image import image
 from isarlab.cli._info import info
+from isarlab.cli._init import init
 from isarlab.cli._plan import plan
 from isarlab.cli._rcs import rcs
 from isarlab.cli._scatterers import scatterers
 from isarlab.cli._sim import sim
-from isarlab.core import IsarlabWarning, explained
+from isarlab.cli._units import CommandWithUnits
+from isarlab.core import IsarlabError, IsarlabWarning, explained
 
 _INTERRUPTED = 130
 
+
+def _reporting_what_is_kept(command: Callable[..., None]) -> Callable[..., None]:
+    """Ctrl-C in a run carries a note of what is stored, which Typer would drop."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except KeyboardInterrupt as interrupt:
+            if notes := getattr(interrupt, "__notes__", ()):
+                raise IsarlabError("; ".join(["interrupted", *notes])) from interrupt
+            raise
+
+    return run
+
+
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-_MEASURING = (demo, plan, check, sim, acquire, dechirp)
+_MEASURING = (demo, init, plan, check, sim, acquire, dechirp)
 for _command in (*_MEASURING, info, convert, calibrate, focus, image, scatterers, rcs, batch):
-    app.command()(_command)
+    app.command(cls=CommandWithUnits)(_reporting_what_is_kept(_command))
 
 
 def _print_version(asked: bool) -> None:

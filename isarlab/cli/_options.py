@@ -15,6 +15,9 @@ Input = Annotated[
 CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign file.")]
 Simulate = Annotated[bool, typer.Option("--simulate", help="Run the drivers against simulated instruments.")]
 Transcript = Annotated[Path | None, typer.Option(metavar="FILE.jsonl", help="Append all wire traffic to this file.")]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace an output even if it is a measurement or a file of your own.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Channel = Annotated[str | None, typer.Option(metavar="NAME", help="Use this channel alone.")]
 Range = Annotated[float | None, typer.Option(metavar="R", help="Antenna to centre, if the capture does not say.")]

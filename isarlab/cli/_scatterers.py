@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from isarlab.cli._console import say, say_facts
-from isarlab.cli._options import Align, Autofocus, Channel, Count, Input, output_option
+from isarlab.cli._options import Align, Autofocus, Channel, Count, Input, Overwrite, output_option
 
 
 def scatterers(
@@ -21,17 +21,17 @@ def scatterers(
     align: Align = None,
     autofocus: Autofocus = None,
     channel: Channel = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Fit point scatterers, with their standard errors."""
-    from isarlab import pipeline
-    from isarlab.formats import load, write_bytes
-    from isarlab.formats.native import write_scatterers
-    from isarlab.workflows import check_outputs
+    import isarlab
+    from isarlab.pipeline import prepare
+    from isarlab.workflows import Outputs
 
-    capture = load(source)
-    check_outputs(outputs, (".csv", ".json", ".png"), [source])
-    capture = pipeline.prepare(capture if channel is None else capture.select_channel(channel), align, autofocus)
-    fit = pipeline.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths)
+    capture, files = isarlab.load(source), Outputs([source], overwrite)
+    files.check(outputs, (".csv", ".json", ".png"))
+    capture = prepare(capture if channel is None else capture.select_channel(channel), align, autofocus)
+    fit = isarlab.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths)
     say_facts(
         {
             name: f"{sum(point.channel == name for point in fit.points)} scatterers leave {left:.2%} of the energy"
@@ -42,14 +42,8 @@ def scatterers(
         if output.suffix.lower() == ".png":
             from isarlab.reports import image_figure, png
 
-            write_bytes(
-                output,
-                png(
-                    image_figure(
-                        pipeline.form_image(capture, interval="all", rotation="none"), source.name, 40, fit.points
-                    )
-                ),
-            )
+            image = isarlab.form_image(capture, interval="all", rotation="none")
+            files.write(png(image_figure(image, source.name, 40, fit.points)), output)
         else:
-            write_scatterers(output, fit)
+            files.save(fit, output)
         say(f"Wrote {output}")

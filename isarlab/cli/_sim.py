@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from isarlab.cli._console import say
-from isarlab.cli._options import CampaignFile
+from isarlab.cli._options import CampaignFile, Overwrite
 
 
 def sim(
@@ -18,19 +18,16 @@ def sim(
         typer.Option("--output", "-o", metavar="FILE", help="Write the campaign with the served addresses."),
     ] = None,
     free_ports: Annotated[bool, typer.Option("--free-ports", help="Ignore the ports that the campaign names.")] = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """Serve a campaign's simulated instruments on loopback, to any client, until Ctrl-C."""
-    from isarlab.acquisition import read_campaign
-    from isarlab.workflows import check_outputs, simulated
+    from isarlab.workflows import Outputs, read_for_simulation, simulated
 
-    campaign, _ = read_campaign(campaign_file)
-    if output:
-        check_outputs([output], (".yaml", ".yml"))
-        if output.exists() and output.samefile(campaign_file):
-            raise typer.BadParameter("the output would replace the campaign; choose another name.")
+    campaign, files = read_for_simulation(campaign_file)[0], Outputs([campaign_file], overwrite)
+    files.check([output] if output else [], (".yaml", ".yml"))
     with simulated(campaign, own_ports=not free_ports) as simulation, suppress(KeyboardInterrupt):
         if output:
-            simulation.write_campaign(output)
+            files.write(simulation.campaign_text(), output)
         for role in simulation.instruments:
             say(f"{role:<10} {getattr(simulation.campaign, role).address}")
         say("Serving; Ctrl-C stops.")

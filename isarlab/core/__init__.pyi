@@ -26,7 +26,9 @@ from ._errors import (
     InstrumentError as InstrumentError,
     IsarlabError as IsarlabError,
     IsarlabWarning as IsarlabWarning,
+    RunStoppedError as RunStoppedError,
     explained as explained,
+    is_out_of_memory as is_out_of_memory,
     naming as naming,
     require_choice as require_choice,
     suggest as suggest,
@@ -52,6 +54,13 @@ from ._image import (
     column_axis as column_axis,
     cross_range_axis as cross_range_axis,
 )
+from ._outcomes import (
+    BatchItem as BatchItem,
+    BatchResult as BatchResult,
+    CheckReport as CheckReport,
+    Plan as Plan,
+    Verdict as Verdict,
+)
 from ._profiles import RangeProfiles as RangeProfiles
 from ._provenance import Provenance as Provenance, Step as Step
 from ._rcs import RcsPattern as RcsPattern
@@ -65,5 +74,5 @@ from ._resources import (
 from ._scatterers import Scatterer as Scatterer, ScattererFit as ScattererFit
 from ._settings import Quantity as Quantity, Settings as Settings
 from ._track import TRACK_ARRAYS as TRACK_ARRAYS, Track as Track, east_north_up_m as east_north_up_m
-from ._units import looks_like_number as looks_like_number, parse_quantity as parse_quantity
+from ._units import has_units as has_units, looks_like_number as looks_like_number, parse_quantity as parse_quantity
 from ._waveform import Waveform as Waveform

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from isarlab.core._arrays import Complex, Real
+from isarlab.core._arrays import Complex, Real, finite_real, frozen_complex
 from isarlab.core._capture import Capture
+from isarlab.core._frozen import deeply_frozen
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Calibration:
     """Made by `measure_calibration`, kept with `save`, and read with `load_calibration`.
 
@@ -31,3 +32,16 @@ class Calibration:
     range_m: float | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     facts: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            frequency_hz=finite_real("frequency_hz", self.frequency_hz),
+            response=None if self.response is None else frozen_complex(self.response),
+            delay_m=None if self.delay_m is None else finite_real("delay_m", self.delay_m),
+            settings=deeply_frozen(self.settings),
+            facts=deeply_frozen(self.facts),
+        )
+
+    def __repr__(self) -> str:
+        scale = "relative" if self.response is None else "in dBsm"
+        return f"<Calibration of {', '.join(self.channels)}: {self.frequency_hz.size} frequencies, {scale}>"

@@ -50,6 +50,9 @@ class Capture:
         phase_correction_deg: (pulse), the phase that focusing added at the middle of the band.
         scale: 'uncalibrated'; 'relative'; or 'sqrt(m2)', where a point's squared amplitude is its RCS.
         trusted_hz: (2), the part of the band that gating has left trustworthy. None means all.
+        noise_floor_db: of one calibrated sample, in dBsm if the scale is absolute. None if unknown.
+        from_sweep_files: whether it was read from an instrument's own files, which do not say where zero phase is.
+        angles_estimated: whether `angle_deg` comes from the echoes, which cannot tell the sense of rotation.
         track: where a tracker saw the target.
         channels: a name for each channel.
         epoch_utc: ISO 8601 time at which `time_s` is zero.
@@ -70,6 +73,9 @@ class Capture:
     phase_correction_deg: Real | None
     scale: str
     trusted_hz: Real | None
+    noise_floor_db: float | None
+    from_sweep_files: bool
+    angles_estimated: bool
     track: Track | None
     channels: tuple[str, ...]
     epoch_utc: str | None
@@ -92,6 +98,9 @@ class Capture:
         phase_correction_deg: ArrayLike | None = None,
         scale: str = "uncalibrated",
         trusted_hz: ArrayLike | None = None,
+        noise_floor_db: float | None = None,
+        from_sweep_files: bool = False,
+        angles_estimated: bool = False,
         track: Track | None = None,
         channels: Sequence[str] | None = None,
         epoch_utc: str | None = None,
@@ -115,6 +124,9 @@ class Capture:
             phase_correction_deg=_shaped("phase_correction_deg", phase_correction_deg, (pulses,)),
             scale=scale,
             trusted_hz=_shaped("trusted_hz", trusted_hz, (2,)),
+            noise_floor_db=None if noise_floor_db is None else float(noise_floor_db),
+            from_sweep_files=bool(from_sweep_files),
+            angles_estimated=bool(angles_estimated),
             track=track,
             channels=channel_names(channels, channel_count),
             epoch_utc=epoch_utc,
@@ -168,8 +180,7 @@ def valid_samples(capture: Capture) -> Complex:
 
 def is_raw_import(capture: Capture) -> bool:
     """Whether it is an instrument's own files, not yet calibrated."""
-    imported = any(step.settings.get("instrument_files") for step in capture.provenance.steps)
-    return imported and capture.scale == "uncalibrated"
+    return capture.from_sweep_files and capture.scale == "uncalibrated"
 
 
 def with_pulses(capture: Capture, pulses: slice | Mask) -> Capture:
@@ -180,7 +191,7 @@ def with_pulses(capture: Capture, pulses: slice | Mask) -> Capture:
 
 
 def channel_index(channels: Sequence[str], name: str) -> int:
-    """In any case, unless that leaves two."""
+    """Upper and lower case are alike, unless two channels differ only in that."""
     alike = [channel for channel in channels if channel.lower() == name.lower()]
     name = alike[0] if len(alike) == 1 else name
     require_choice("channel", name, channels)

@@ -7,8 +7,8 @@ from typing import Self
 from numpy.typing import ArrayLike
 
 from isarlab.core._arrays import Complex, Real, ascending_axis, finite_real, frozen_complex, numeric
-from isarlab.core._capture import Capture, channel_names
-from isarlab.core._errors import InputError, require_choice
+from isarlab.core._capture import Capture, channel_index, channel_names
+from isarlab.core._errors import InputError
 from isarlab.core._geometry import has_geometry
 from isarlab.core._provenance import Provenance
 
@@ -27,6 +27,7 @@ class Image:
         doppler_cycles_per_pulse: (x), likewise, where not even those are.
         aspect_deg: (2), the sector of turntable angles from which the radar looked, lower end first.
         scale: as in the capture; or 'pseudo-spectrum', which shows places and not levels.
+        may_be_mirrored: true where x comes from an estimated rotation, whose sense is unknown.
         channels: a name for each channel.
         provenance: the capture's, followed by the imaging step.
     """
@@ -38,6 +39,7 @@ class Image:
     doppler_cycles_per_pulse: Real | None
     aspect_deg: Real | None
     scale: str
+    may_be_mirrored: bool
     channels: tuple[str, ...]
     provenance: Provenance
 
@@ -51,6 +53,7 @@ class Image:
         doppler_cycles_per_pulse: ArrayLike | None = None,
         aspect_deg: ArrayLike | None = None,
         scale: str = "uncalibrated",
+        may_be_mirrored: bool = False,
         channels: Sequence[str] | None = None,
         provenance: Provenance | None = None,
     ) -> None:
@@ -73,6 +76,7 @@ class Image:
             y_m=rows,
             aspect_deg=aspect,
             scale=scale,
+            may_be_mirrored=bool(may_be_mirrored),
             channels=channel_names(channels, len(pixels)),
             provenance=provenance or Provenance(),
         )
@@ -83,8 +87,8 @@ class Image:
 
     def select_channel(self, name: str) -> Self:
         """This image with the named channel alone."""
-        require_choice("channel", name, self.channels)
-        return replace(self, values=self.values[self.channels.index(name)], channels=(name,))
+        index = channel_index(self.channels, name)
+        return replace(self, values=self.values[index], channels=(self.channels[index],))
 
 
 def cross_range_axis(capture: Capture) -> str:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isarlab.core._arrays import Complex, Mask, Real
+from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex
 from isarlab.core._errors import InputError
 from isarlab.core._provenance import Provenance
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class RcsPattern:
     """Attributes:
     values: (channel, angle, frequency). Their squared size is in square metres if `absolute`, and else relative.
@@ -29,6 +29,19 @@ class RcsPattern:
     noise_floor_db: float | None
     channels: tuple[str, ...]
     provenance: Provenance
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            values=frozen_complex(self.values),
+            measured=frozen_complex(self.measured),
+            angle_deg=finite_real("angle_deg", self.angle_deg),
+            frequency_hz=finite_real("frequency_hz", self.frequency_hz),
+            trusted=frozen(self.trusted, np.bool_),
+        )
+
+    def __repr__(self) -> str:
+        shape = f"{self.angle_deg.size} angles x {self.frequency_hz.size} frequencies"
+        return f"<RcsPattern of {', '.join(self.channels)}: {shape}>"
 
     def nearest(self, frequency_hz: float | None) -> int:
         """The index of that frequency; by default, of the middle one."""

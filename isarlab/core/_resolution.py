@@ -9,7 +9,7 @@ from isarlab.core._capture import Capture
 from isarlab.core._geometry import SPEED_OF_LIGHT_M_S, geometry_of, has_geometry
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Resolution:
     """Cell sizes before any window, and unambiguous extents, in the image plane. None where there is no figure."""
 
@@ -19,6 +19,10 @@ class Resolution:
     cross_range_extent_m: float | None = None
     """At the top of the band, where aliasing starts."""
     aperture_deg: float | None = None
+
+    def __repr__(self) -> str:
+        cells = ("unknown" if size_m is None else f"{size_m:.3g} m" for size_m in (self.range_m, self.cross_range_m))
+        return "<Resolution: {} in range, {} in cross-range>".format(*cells)
 
 
 def resolution_of(capture: Capture) -> Resolution:

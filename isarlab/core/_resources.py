@@ -16,11 +16,23 @@ _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 def require_memory(byte_count: float, what: str, mend: str) -> None:
     """Refuse at once what would otherwise end in swapping or a kill."""
-    free = psutil.virtual_memory().available
-    if _CONTAINER_LIMIT.is_file() and (limit := _CONTAINER_LIMIT.read_text().strip()).isdigit():
-        free = min(free, int(limit))
+    free = _free_bytes()
     if not byte_count <= free:
         raise InputError(f"{what} needs {byte_count / 1e9:.3g} GB of memory and {free / 1e9:.3g} GB is free; {mend}")
+
+
+def _free_bytes() -> int:
+    """The least of what the computer, a container and a ulimit leave."""
+    limits = [psutil.virtual_memory().available]
+    if _CONTAINER_LIMIT.is_file() and (limit := _CONTAINER_LIMIT.read_text().strip()).isdigit():
+        limits.append(int(limit))
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        used = process.memory_info()
+        for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            if (most := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                limits.append(max(most - taken, 0))
+    return min(limits)
 
 
 def thread_count() -> int:

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from isarlab.core._frozen import deeply_frozen
+from isarlab.core._image import COLUMN_AXES
 from isarlab.core._provenance import Provenance
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Scatterer:
     """One point, with the standard error of each figure. As in an image, one of the three cross-range axes is set."""
 
@@ -24,8 +26,13 @@ class Scatterer:
     phase_std_deg: float
     channel: str
 
+    def __repr__(self) -> str:
+        axis = next((name for name in COLUMN_AXES if getattr(self, name) is not None), None)
+        across = f"{axis} {getattr(self, axis):.4g}, " if axis else ""
+        return f"<Scatterer in {self.channel}: amplitude {self.amplitude:.4g} at {across}y_m {self.y_m:.4g}>"
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class ScattererFit:
     """The points of each channel, strongest first.
 
@@ -40,3 +47,9 @@ class ScattererFit:
     axis: str
     residual_energy: Mapping[str, float]
     provenance: Provenance
+
+    def __post_init__(self) -> None:
+        vars(self).update(residual_energy=deeply_frozen(self.residual_energy))
+
+    def __repr__(self) -> str:
+        return f"<ScattererFit of {', '.join(self.residual_energy)}: {len(self.points)} points>"

@@ -11,7 +11,7 @@ from isarlab.core._errors import InputError
 TRACK_ARRAYS = ("time_s", "range_m", "azimuth_deg", "elevation_deg")
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Track:
     """Fixes as the radar sees them, kept in order of time. Immutable.
 
@@ -38,6 +38,9 @@ class Track:
             raise InputError("a track's arrays must be vectors of one length, and not empty")
         order = np.argsort(arrays["time_s"], kind="stable")
         vars(self).update({name: frozen(array[order], np.float64) for name, array in arrays.items()})
+
+    def __repr__(self) -> str:
+        return f"<Track of {self.time_s.size} fixes, {self.time_s[0]:g} to {self.time_s[-1]:g} s>"
 
 
 def east_north_up_m(range_m: Real, azimuth_deg: Real, elevation_deg: Real) -> Real:

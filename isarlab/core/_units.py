@@ -23,6 +23,10 @@ def looks_like_number(text: str) -> bool:
     return _NUMBER_AND_UNIT.fullmatch(text) is not None
 
 
+def has_units(name: str) -> bool:
+    return name.endswith(tuple(_UNITS))
+
+
 def parse_quantity(text: str, name: str) -> float:
     """The value in the unit that ends `name`. Raises ValueError with the mend."""
     units = next((units for ending, units in _UNITS.items() if name.endswith(ending)), {})

@@ -2,17 +2,17 @@
 
 import math
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 
-from isarlab.core import InputError, IsarlabError, require_memory
+from isarlab.core import InputError, IsarlabError, is_out_of_memory, require_memory
 from isarlab.formats._atomic import replacing
+from isarlab.formats._hdf5_writer import write_hdf5
 
 Record = dict[str, Any]
 """Arrays, texts, and nested records for MATLAB structs and HDF5 groups."""
@@ -21,26 +21,54 @@ _LARGEST_MAT_VARIABLE = 2**31 - 1024
 _DEEPEST = 32
 
 
-@dataclass(frozen=True)
-class Streamed:
-    """An array too large to hold, as pieces and their places. What no piece covers is zero. Only HDF5 takes it."""
-
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    pieces: Iterator[tuple[Any, Any]]
-
-    def whole(self) -> Any:
-        array = np.zeros(self.shape, self.dtype)
-        for place, piece in self.pieces:
-            array[place] = piece
-        array.flags.writeable = False
-        return array
-
-
 def read_record(path: Path) -> Record:
     require_file(path)
     with reading(path):
         return _READERS[path.suffix.lower()](path)
+
+
+def read_labels(path: Path, names: Sequence[str]) -> Record:
+    """Those of the named texts that the file has. No array is read, so its size does not matter."""
+    require_file(path)
+    with reading(path):
+        if path.suffix.lower() == ".npz":
+            found = _read_npz(path, names)
+        elif path.suffix.lower() == ".mat":
+            found = _read_mat(path, names)
+        else:
+            with h5py.File(path, "r") as file:
+                found = {name: file.attrs.get(name) for name in names}
+    return {name: found[name] for name in names if isinstance(found.get(name), str)}
+
+
+def names_in(path: Path) -> list[str]:
+    """Of its arrays, without reading them."""
+    with reading(path):
+        if path.suffix.lower() == ".npz":
+            with zipfile.ZipFile(path) as archive:
+                return [name.removesuffix(".npy") for name in archive.namelist()]
+        if h5py.is_hdf5(path):
+            with h5py.File(path, "r") as file:
+                return list(file)
+        import scipy.io
+
+        return [name for name, _, _ in scipy.io.whosmat(path)]
+
+
+def require_intact(path: Path) -> None:
+    """Reads every byte against its checksum, a piece at a time."""
+    with reading(path):
+        if path.suffix.lower() == ".npz":
+            with zipfile.ZipFile(path) as archive:
+                if spoilt := archive.testzip():
+                    raise ValueError(f"{spoilt} fails its checksum")
+        elif path.suffix.lower() == ".mat":
+            _read_mat(path)
+        else:
+            with h5py.File(path, "r") as file:
+                for dataset in file.values():
+                    for piece in dataset.iter_chunks() if dataset.chunks else [()]:
+                        dataset[piece]
 
 
 def write_record(path: Path, record: Record) -> None:
@@ -64,6 +92,10 @@ def reading(path: Path) -> Iterator[None]:
     except PermissionError:
         raise InputError(f"{path}: permission denied") from None
     except Exception as error:  # The parsers raise nearly anything on a damaged file.
+        if is_out_of_memory(error):
+            raise InputError(f"out of memory while reading {path}; split the file, or raise the limit") from error
+        if isinstance(error, BlockingIOError) or "file is already open" in str(error):
+            raise InputError(f"{path} is open in another program; close it there") from error
         kind = path.suffix.lower()
         raise InputError(f"{path} is truncated, damaged or not a {kind} file ({error}); copy it again") from error
 
@@ -120,30 +152,13 @@ def _read_npy(path: Path) -> Record:
     return {"": np.array(mapped)}
 
 
-def _write_h5(path: Path, record: Record) -> None:
-    with h5py.File(path, "w") as file:
-        for name, value in record.items():
-            if isinstance(value, str | int):
-                file.attrs[name] = value
-            elif isinstance(value, Streamed):
-                rows = min(value.shape[1], max(1, 2**13 // value.shape[2]))
-                dataset = file.create_dataset(
-                    name, value.shape, value.dtype, chunks=(1, rows, value.shape[2]), fletcher32=True
-                )
-                for place, piece in value.pieces:
-                    dataset[place] = piece
-            else:
-                array = np.asarray(value)
-                # A checksum turns a flipped bit into an error. MATLAB reads h5py's booleans as text.
-                data = array.astype(np.uint8) if array.dtype == bool else array
-                file.create_dataset(name, data=data, fletcher32=array.ndim > 0)
-
-
-def _read_npz(path: Path) -> Record:
+def _read_npz(path: Path, only: Sequence[str] | None = None) -> Record:
     record: Record = {}
     with zipfile.ZipFile(path) as archive:
         for member in archive.infolist():
             name = member.filename.removesuffix(".npy")
+            if only is not None and name not in only:
+                continue
             _require_room(path, name, member.file_size)
             with archive.open(member) as stream:
                 try:
@@ -163,7 +178,7 @@ def _write_npz(path: Path, record: Record) -> None:
         np.savez(file, **record)
 
 
-def _read_mat(path: Path) -> Record:
+def _read_mat(path: Path, only: Sequence[str] | None = None) -> Record:
     import scipy.io
 
     def plain(value: Any) -> Any:
@@ -177,10 +192,12 @@ def _read_mat(path: Path) -> Record:
 
     with path.open("rb") as file:
         if scipy.io.matlab.matfile_version(file)[0] == 2:
-            return _read_h5(path, matlab=True)
+            return _read_h5(path, matlab=True) if only is None else {}
         for name, shape, kind in scipy.io.whosmat(file):
-            _require_room(path, name, 0 if kind == "sparse" else 8 * math.prod(map(int, shape)))
-        return {name: plain(value) for name, value in scipy.io.loadmat(file).items() if not name.startswith("__")}
+            if kind != "sparse" and (only is None or name in only):
+                _require_room(path, name, 8 * math.prod(map(int, shape)))
+        variables = scipy.io.loadmat(file, variable_names=only)
+        return {name: plain(value) for name, value in variables.items() if not name.startswith("__")}
 
 
 def _write_mat(path: Path, record: Record) -> None:
@@ -193,7 +210,7 @@ def _write_mat(path: Path, record: Record) -> None:
 
 
 _READERS: dict[str, Callable[[Path], Record]] = {".h5": _read_h5, ".npz": _read_npz, ".mat": _read_mat}
-_WRITERS: dict[str, Callable[[Path, Record], None]] = {".h5": _write_h5, ".npz": _write_npz, ".mat": _write_mat}
-_READERS[".hdf5"], _WRITERS[".hdf5"] = _read_h5, _write_h5
+_WRITERS: dict[str, Callable[[Path, Record], None]] = {".h5": write_hdf5, ".npz": _write_npz, ".mat": _write_mat}
+_READERS[".hdf5"], _WRITERS[".hdf5"] = _read_h5, write_hdf5
 _READERS[".npy"] = _read_npy
 RECORD_SUFFIXES, ARRAY_SUFFIXES = tuple(_WRITERS), tuple(_READERS)

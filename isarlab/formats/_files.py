@@ -1,23 +1,23 @@
-"""Loading and saving by file name."""
+"""Loading by file name."""
 
 import json
 import os
 from contextlib import closing
 from pathlib import Path
 
-import numpy as np
-
 from isarlab.core import Calibration, Capture, Image, InputError, naming, warn
-from isarlab.formats._containers import RECORD_SUFFIXES, read_record, require_file, write_record
+from isarlab.formats._containers import RECORD_SUFFIXES, read_record, reading, require_file
+from isarlab.formats._saving import Value
+from isarlab.formats._text import read_text
 from isarlab.formats.foreign import is_instrument_file, load_folder, load_instrument_file, sweep_files
 from isarlab.formats.native import (
     JOURNAL_SUFFIX,
+    RESULT_FORMATS,
     Journal,
     calibration_from_record,
-    calibration_to_record,
     from_record,
     journal_path,
-    to_record,
+    result_from_record,
 )
 
 DESCRIPTOR_SUFFIXES = (".yaml", ".yml")
@@ -49,11 +49,18 @@ def load_calibration(path: str | os.PathLike[str]) -> Calibration:
         return calibration_from_record(record)
 
 
-def save(value: Capture | Image | Calibration, path: str | os.PathLike[str]) -> None:
-    """Write the value as .h5, .npz or .mat, by the suffix. The file is replaced whole or not at all."""
-    if Path(path).suffix.lower() not in RECORD_SUFFIXES:
-        raise InputError(f"cannot write {path}; end its name with one of {', '.join(RECORD_SUFFIXES)}")
-    write_record(Path(path), calibration_to_record(value) if isinstance(value, Calibration) else to_record(value))
+def load_result(path: str | os.PathLike[str]) -> Value:
+    """Read any value that `save` wrote as .h5, .npz or .mat; or a plan, a check or a batch's result as .json."""
+    path, suffix = Path(path), Path(path).suffix.lower()
+    if suffix not in (*RECORD_SUFFIXES, ".json"):
+        raise InputError(f"cannot read {path}; a saved value's name ends in one of {', '.join(RECORD_SUFFIXES)}, .json")
+    with reading(path):
+        record = dict(json.loads(read_text(path))) if suffix == ".json" else read_record(path)
+    kind = str(record.get("format"))
+    with naming(path):
+        if kind in RESULT_FORMATS:
+            return result_from_record(record)
+        return calibration_from_record(record) if kind == "isarlab-calibration" else from_record(record)
 
 
 def load_any(path: Path) -> Capture | Image:
@@ -91,25 +98,7 @@ def source_files(path: Path) -> list[Path]:
         return [path]
     from isarlab.formats.descriptor import described_files
 
-    return [path, *described_files(path)]
-
-
-def holds_capture(path: Path) -> bool:
     try:
-        return "samples" in read_record(path)
-    except InputError:
-        return False
-
-
-def holds_other_measurement(path: Path, capture: Capture) -> bool:
-    """Whether the file holds samples as they were measured, other than those of `capture`."""
-    try:
-        record = read_record(path)
-        processed = any(step["name"] != "acquire" for step in json.loads(record.get("steps", "[]")))
-    except (ValueError, TypeError, KeyError):
-        return False
-    return (
-        "samples" in record
-        and not processed
-        and not np.array_equal(np.ravel(record["samples"]), capture.samples.ravel())
-    )
+        return [path, *described_files(path)]
+    except InputError:  # It is no descriptor, or a faulty one, and so no other file is read.
+        return [path]

@@ -1,4 +1,4 @@
-from ._animation import animation as animation
+from ._animation import animation as animation, is_our_animation as is_our_animation
 from ._html import Page as Page
 from ._live import live_page as live_page
 from ._plots import image_figure as image_figure, latest_profile_figure as latest_profile_figure, png as png

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from pathlib import Path
 
 import PIL.Image
 
@@ -9,6 +10,7 @@ from isarlab.core import Image, column_axis
 from isarlab.reports._plots import image_figure
 
 _FRAME_MS = 300
+_MARK = b"isarlab"
 
 
 def animation(images: Sequence[Image], titles: Sequence[str], dynamic_range_db: float) -> bytes:
@@ -27,5 +29,12 @@ def animation(images: Sequence[Image], titles: Sequence[str], dynamic_range_db: 
         figure.savefig(buffer, format="png", dpi=80)
         frames.append(PIL.Image.open(buffer).convert("RGB"))
     buffer = io.BytesIO()
-    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=_FRAME_MS, loop=0)
+    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=_FRAME_MS, loop=0, comment=_MARK)
     return buffer.getvalue()
+
+
+def is_our_animation(path: Path) -> bool:
+    """The first release left no mark, but its panels were all 640 by 560 pixels."""
+    with PIL.Image.open(path) as picture:
+        unmarked = picture.info.get("duration") == _FRAME_MS and picture.width % 640 == picture.height % 560 == 0
+        return picture.info.get("comment") == _MARK or unmarked

@@ -58,7 +58,7 @@ def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequ
         level = "" if image.scale == "pseudo-spectrum" else f", which is {20 * np.log10(peak):.1f} dB"
         label = "dBsm" if absolute else f"dB below the peak{level} ({image.scale})"
         figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)  # type: ignore[arg-type]
-        if name == "x_m" and any(step.name == "rotation" for step in image.provenance.steps):
+        if image.may_be_mirrored:
             axes.set_xlabel("x (m), from an estimated turn: may be mirrored")
         if name != "x_m":
             _draw_radar(axes, 0.0, 0.0)

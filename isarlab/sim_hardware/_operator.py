@@ -1,4 +1,4 @@
-"""Someone who turns a manual table, and changes what stands on it, when asked."""
+"""Someone who turns a manual table, reads its scale, and changes what stands on it, when asked."""
 
 import re
 
@@ -11,6 +11,9 @@ class SimulatedOperator:
         self._target_sphere_m = bench.sphere_diameter_m
 
     def __call__(self, question: str) -> str:
+        if "Type the angle at which it stands" in question:
+            self._bench.clock.wait_until(self._bench.motor.rest_time_s, self._bench.closing)
+            return f"{self._bench.table_deg(self._bench.clock.now()):.3f}"
         if match := re.search(r"Turn the table to (\S+) deg", question):
             self._bench.motor.move(self._bench.clock.now(), float(match[1]), 30.0)
             self._bench.clock.wait_until(self._bench.motor.rest_time_s, self._bench.closing)

@@ -1,10 +1,12 @@
+from ._dechirp import dechirp as dechirp
+from ._demo import measure_demo as measure_demo
 from ._describe import describe_other as describe_other
-from ._inputs import adjusted as adjusted
-from ._measuring import Options as Options, measure as measure, opened as opened
-from ._outputs import (
-    check_outputs as check_outputs,
-    refuse_to_replace_captures as refuse_to_replace_captures,
-    refuse_to_replace_measurements as refuse_to_replace_measurements,
+from ._imaging import IMAGE_SUFFIXES as IMAGE_SUFFIXES, animated as animated, imaged as imaged
+from ._inputs import (
+    with_channel_and_range as with_channel_and_range,
+    with_track as with_track,
+    within_band as within_band,
 )
-from ._simulation import simulated as simulated
-from ._tracks import with_track as with_track
+from ._outputs import Outputs as Outputs, require_distinct as require_distinct
+from ._simulation import read_for_simulation as read_for_simulation, simulated as simulated
+from ._starters import write_starter as write_starter

@@ -1,17 +1,25 @@
 """Joins simulators to drivers, by swapping a campaign's addresses."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import yaml
 
-from isarlab.acquisition import Campaign, SdrSettings, Session, SimulationSettings
-from isarlab.core import InputError, require_choice
-from isarlab.formats import write_bytes
+from isarlab.acquisition import Access
+from isarlab.acquisition.campaign import (
+    OWN_OBJECT,
+    Campaign,
+    CampaignSource,
+    InstrumentSettings,
+    SdrSettings,
+    SimulationSettings,
+    campaign_of_text,
+    read_campaign,
+)
+from isarlab.core import InputError
 from isarlab.sim_hardware import (
     BURST_FAULTS,
     MOVE_FAULTS,
@@ -28,6 +36,7 @@ from isarlab.sim_hardware.instruments.sdr import SimulatedRadio
 from isarlab.sim_hardware.instruments.tracker import SimulatedTracker, TrackerErrors
 from isarlab.sim_hardware.physics import Flight, Point, Room, Scene
 
+_ROLES = ("radar", "turntable", "tracker")
 _BACKLASH_DEG = 0.02
 
 
@@ -39,30 +48,56 @@ class Simulation:
     instruments: dict[str, Any]
     radio: SimulatedRadio
 
-    def session(self, session: Session) -> Session:
-        """With the operator and the radio simulated too, neither of which has an address."""
-        return replace(session, simulated=True, prompt=SimulatedOperator(self.bench), make_radio=lambda _: self.radio)
+    def access(self, access: Access, prompt: Callable[[str], str] | None = None) -> Access:
+        """With the operator and the SDR, which have no address, simulated too. `prompt` hears each question."""
+        operator = SimulatedOperator(self.bench)
 
-    def write_campaign(self, path: Path) -> None:
-        write_bytes(
-            path, yaml.safe_dump(self.campaign.model_dump(mode="json", exclude_unset=True), sort_keys=False).encode()
-        )
+        def ask(question: str) -> str:
+            answer = prompt(question) if prompt else ""
+            done = operator(question)
+            return answer or done
+
+        return replace(access, simulated=True, prompt=ask, make_radio=lambda _: self.radio)
+
+    def campaign_text(self) -> bytes:
+        return _as_text(self.campaign).encode()
+
+
+def read_for_simulation(source: CampaignSource, own: Collection[str] = ()) -> tuple[Campaign, str]:
+    return read_campaign(source, {"fault": SWEEP_FAULTS + MOVE_FAULTS + BURST_FAULTS, "quirk": QUIRKS}, own)
+
+
+def is_served_campaign(text: str) -> bool:
+    """Whether it is, to the letter, what `campaign_text` gives."""
+    try:
+        campaign = campaign_of_text(text, "")
+    except InputError:
+        return False
+    served = [settings for role in _ROLES if _is_served(settings := getattr(campaign, role))]
+    return _as_text(campaign) == text and all(HOST in settings.address for settings in served)
+
+
+def _as_text(campaign: Campaign) -> str:
+    return yaml.safe_dump(campaign.model_dump(mode="json", exclude_unset=True), sort_keys=False)
+
+
+def _is_served(settings: InstrumentSettings | None) -> bool:
+    return settings is not None and settings.driver not in ("manual", "soapysdr", OWN_OBJECT)
 
 
 @contextmanager
 def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.0) -> Iterator[Simulation]:
     """Serves the instruments on free loopback ports; with `own_ports`, a loopback address in the campaign is kept."""
     simulation = campaign.simulation
-    if simulation is None:
-        raise InputError("the campaign has no 'simulation' section; add one that lists the scatterers")
+    assert simulation is not None
     bench = _bench(campaign, simulation, start_deg)
     bench.sphere_diameter_m = simulation.sphere_diameter_m
     with ExitStack() as servers:
         addresses: dict[str, str] = {}
         instruments: dict[str, Any] = {}
-        for role in ("radar", "turntable", "tracker"):
+        for role in _ROLES:
             settings = getattr(campaign, role)
-            if settings is None or settings.driver in ("manual", "soapysdr"):
+            if not _is_served(settings):
                 continue
             if role == "tracker":
                 errors = TrackerErrors(**simulation.track_errors.model_dump())
@@ -82,16 +117,12 @@ def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.
                 raise InputError(f"cannot serve the {role} at {settings.address} ({error}); try --free-ports") from None
             addresses[role] = address.format(server.port)
         servers.callback(bench.closing.set)
-        yield Simulation(campaign.at(**addresses), bench, instruments, SimulatedRadio(bench, simulation.ideal))
+        yield Simulation(
+            campaign.with_addresses(**addresses), bench, instruments, SimulatedRadio(bench, simulation.ideal)
+        )
 
 
 def _bench(campaign: Campaign, settings: SimulationSettings, start_deg: float) -> Bench:
-    for fault in settings.faults:
-        require_choice("fault", fault.kind, SWEEP_FAULTS + MOVE_FAULTS + BURST_FAULTS)
-    for quirk in settings.quirks:
-        require_choice("quirk", quirk, QUIRKS)
-    if (campaign.schedule is None) != (settings.flight is None):
-        raise InputError("a field campaign's simulation needs a 'flight', and a lab campaign's has none")
     points = tuple(Point(**scatterer.model_dump()) for scatterer in settings.scatterers)
     return Bench(
         Scene(points, **campaign.geometry.model_dump()) if campaign.geometry else Scene(points, 0.0),

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 import yaml
 
-from isarlab import Capture, Grid, Projector, form_image, load, load_image
-from isarlab.acquisition._campaign import read_campaign
-from isarlab.acquisition._field_run import run_field_campaign
+from isarlab import Capture, Grid, Projector, Provenance, form_image, load, load_image
+from isarlab.acquisition._access import Access
+from isarlab.acquisition._runner import run_to_journal
 from isarlab.acquisition._session import Session
+from isarlab.acquisition.campaign._reading import read_campaign
 from isarlab.core._waveform import Waveform
 from isarlab.processing._compression import Burst, Compressor
 from isarlab.sim_hardware._faults import BURST_FAULTS
@@ -215,7 +216,8 @@ def test_refusals(cli, changes, words):
 def test_the_transmitter_starts_and_ends_at_its_lowest(cli, tmp_path):
     path = field(radar={"tx_gain_db": None, "rx_gain_db": 60}, simulation={"quirks": ["holds-last-sample"]})
     with simulated(read_campaign(Path(path))[0]) as simulation:
-        run_field_campaign(simulation.campaign, simulation.session(Session(tmp_path / "run.h5")))
+        session = Session(capture_file=tmp_path / "run.h5", access=simulation.access(Access()), provenance=Provenance())
+        run_to_journal(simulation.campaign, session, resume=False)
     assert '"tx_gain_db": 0.0' in cli("info", "run.h5", "--json").out
     assert simulation.radio.gains_db[0] == 0
     assert not simulation.radio.carrier_left_on

@@ -1,10 +1,8 @@
 import json
-import os
 import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,61 +10,16 @@ import numpy as np
 import pytest
 
 from isarlab import Grid, IsarlabWarning, form_image, load
-from isarlab.acquisition._campaign import read_campaign
-from isarlab.acquisition._session import sole_use
-from isarlab.drivers.vna._analyser import Analyser
+from isarlab.acquisition.campaign._reading import read_campaign
 from isarlab.sim_hardware._faults import MOVE_FAULTS, SWEEP_FAULTS
 from isarlab.sim_hardware.instruments._replay import Replay
 from isarlab.sim_hardware.instruments._server import Server
 from isarlab.workflows._simulation import simulated
-from tests.bench import url, visa
-from tests.drivers.test_contract import TABLES, VNAS
-from tests.soak import soak
+from isarlab.workflows.measuring._run_files import sole_use
+from tests.bench import TABLES, VNAS, url, visa
+from tests.runs import LOUD, SHORT, assert_true_to_the_scene, posix_only, stopping_after
+from tests.soak import KINDS, soak
 from tests.support import peak_near
-
-SHORT = {"start_deg": 20, "stop_deg": 12, "step_deg": 1, "settle_s": 0, "timeout_s": 0.3}
-LOUD = [{"x_m": 0.3, "y_m": -0.1, "rcs_dbsm": 20}]
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
-
-
-def assert_true_to_the_scene(run="run.h5"):
-    capture = load(run)
-    assert capture.valid.all()
-    angle = np.radians(capture.angle_deg)[:, None]
-    distance_m = np.hypot(0.3 + 3 * np.sin(angle), -0.1 + 3 * np.cos(angle))
-    turned_back = (
-        capture.samples[0] * np.exp(4j * np.pi * capture.frequency_hz * distance_m / 299792458) * distance_m**2
-    )
-    assert abs(turned_back / turned_back.real.mean() - 1).max() < 0.02
-    return capture
-
-
-@contextmanager
-def stopping_after(monkeypatch, count):
-    sweep, left = Analyser.sweep, iter(range(count))
-
-    def sweep_or_stop(self):
-        if next(left, None) is None:
-            raise KeyboardInterrupt
-        return sweep(self)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Analyser, "sweep", sweep_or_stop)
-        yield
-
-
-@pytest.fixture
-def bench(campaign_file, tmp_path):
-    """Simulators that outlive a run, as instruments do. The campaign is served.yaml."""
-    with ExitStack() as stack:
-
-        def serve(turntable=SHORT, **simulation):
-            path = campaign_file(turntable=turntable, simulation={"scatterers": LOUD} | simulation)
-            served = stack.enter_context(simulated(read_campaign(path)[0]))
-            served.write_campaign(tmp_path / "served.yaml")
-            return served
-
-        yield serve
 
 
 @pytest.mark.parametrize("name", VNAS)
@@ -126,7 +79,9 @@ def test_a_run_rides_out_the_tables_faults(cli, campaign_file, name, kind):
 @pytest.mark.parametrize("quirks", [[], ["fluidnc"]])
 def test_a_position_lost_between_angles_stops_the_run_until_the_table_is_put_back(cli, bench, quirks):
     served = bench(faults=[{"kind": "controller-reset", "at": 5}], quirks=quirks)
-    cli("acquire", "served.yaml", "-o", "run.h5").err.splitlines()[-1].index("turn it back to 17 deg")
+    stopped = cli("acquire", "served.yaml", "-o", "run.h5")
+    assert stopped.status == 1
+    assert "turn it back to 17 deg" in stopped.err.splitlines()[-1]
     served.bench.motor.move(served.bench.clock.now(), 17, 10)
     served.bench.clock.leap(5)
     cli("acquire", "served.yaml", "-o", "run.h5", "--resume").assert_ok()
@@ -268,7 +223,9 @@ def test_a_full_disk_stops_the_run_with_its_data_readable(cli, campaign_file):
     assert_true_to_the_scene()
 
 
-def test_a_short_soak(tmp_path):
-    kills, faults = soak(tmp_path, kills=6, angles=45)
-    assert kills == 6
-    assert set(faults) == {*SWEEP_FAULTS, *MOVE_FAULTS}
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_short_soak(tmp_path, kind):
+    tally = soak(tmp_path, KINDS[kind], kills=4, angles=12)
+    assert tally["kills"] == 4
+    assert tally["runs"] >= 1
+    assert tally.keys() & {*SWEEP_FAULTS, *MOVE_FAULTS}

@@ -11,7 +11,7 @@ from isarlab.sim_hardware.instruments.vna._keysight_pna import SimulatedPna
 from tests.bench import make_bench, visa
 from tests.support import peak_near
 
-DEMO = yaml.safe_load(files("isarlab.workflows").joinpath("demo.yaml").read_text())
+DEMO = yaml.safe_load(files("isarlab.workflows").joinpath("starters/demo.yaml").read_text())
 QUARTER_CELL_M = 0.0358 / 4
 
 

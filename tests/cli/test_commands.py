@@ -127,3 +127,17 @@ def test_scatterers_as_csv_json_and_markers(cli):
     assert strongest == pytest.approx([0.31, -0.12, 2], abs=0.01)
     assert json.loads(Path("s.json").read_text())["scatterers"][1]["phase_deg"] == pytest.approx(90, abs=3)
     cli("scatterers", "b.h5", "-o", "s.csv", "--count", 9000).assert_error("at most 1755")
+
+
+def test_flags_take_units_as_campaign_files_do(cli):
+    cli("image", "a.h5", "-o", "i.h5", "--extent-m", "-50cm", "0.5", "-200 mm", "0.5m", "--pixel-m=10mm").assert_ok()
+    image = load_image("i.h5")
+    assert (image.x_m[0], image.y_m[0], image.y_m.size) == (-0.5, -0.2, 71)
+    save(replace(load("a.h5"), scale="relative"), "b.h5")
+    assert (
+        "-5.72958 to 5 deg, at 9 GHz"
+        in cli("rcs", "b.h5", "-o", "b.csv", "--frequency-hz", "9GHz", "--sector-deg", "-0.1rad", "5°").out
+    )
+    cli("rcs", "b.h5", "-o", "b.csv", "--frequency-hz", "9GB").assert_error(
+        "--frequency-hz: '9GB' is not a number in Hz"
+    )

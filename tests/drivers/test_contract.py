@@ -6,15 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from isarlab.drivers._registry import _BUILT_IN
 from isarlab.drivers.vna._analyser import Analyser
 from isarlab.instruments import InstrumentError, SweepRequest, UnsafeError
 from isarlab.sim_hardware._faults import SWEEP_FAULTS, Fault
 from isarlab.sim_hardware._operator import SimulatedOperator
-from tests.bench import connect, make_bench, served
+from tests.bench import TABLES, VNAS, connect, make_bench, served
 
-VNAS = [name for name in _BUILT_IN["vna"] if name != "litevna"]
-TABLES = [name for name in _BUILT_IN["turntable"] if name != "manual"]
 REQUEST = SweepRequest(("S21", "S11"), 0.6e9, 1.5e9, 61, 100, -10)
 LOUD = ((0.4, 0.1, 10),)
 

@@ -49,3 +49,23 @@ def test_a_journal_opens_and_resumes(cli):
     assert after.valid.all()
     np.testing.assert_array_equal(after.samples[:, before.valid], before.samples[:, before.valid])
     assert_shows_the_point(form_image(after), calibrated=False)
+
+
+def test_what_the_first_release_kept_in_its_steps_becomes_fields():
+    capture = load(V1 / "capture.h5")
+    assert capture.noise_floor_db == capture.provenance.steps[1].settings["noise_floor_dbsm"] < -40
+    assert load(V1 / "from_sweep_files.h5").from_sweep_files
+    assert load_image(V1 / "mirrored.h5").may_be_mirrored
+    assert not load_image(V1 / "image.h5").may_be_mirrored
+
+
+def test_a_guided_run_resumes_between_its_stages(cli):
+    shutil.copytree(V1 / "guided", ".", dirs_exist_ok=True)
+    assert "Put the 0.2" not in cli("acquire", "run.yaml", "-o", "run.h5", "--simulate", "--resume").assert_ok().out
+    assert_shows_the_point(form_image(load("run.calibrated.h5")))
+
+
+def test_its_tables_are_known_as_results(cli):
+    shutil.copytree(V1 / "results", ".", dirs_exist_ok=True)
+    cli("rcs", V1 / "capture.h5", "-o", "rcs.csv").assert_ok()
+    cli("scatterers", V1 / "capture.h5", "--count", 1, "-o", "points.csv", "-o", "points.json").assert_ok()

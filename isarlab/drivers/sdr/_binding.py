@@ -18,7 +18,8 @@ def soapy_module() -> ModuleType:
         return importlib.import_module("SoapySDR")
     version = f"python{sys.version_info.major}.{sys.version_info.minor}"
     folders = [
-        Path(sysconfig.get_path("platlib", vars={"platbase": sys.base_prefix})),
+        # Windows' scheme builds on base, and the others on platbase.
+        Path(sysconfig.get_path("platlib", vars={"base": sys.base_prefix, "platbase": sys.base_prefix})),
         Path("/usr/lib/python3/dist-packages"),
         *(Path(root, version, kind) for root in _ROOTS for kind in ("site-packages", "dist-packages")),
     ]
@@ -26,6 +27,7 @@ def soapy_module() -> ModuleType:
     for folder in present:
         # Only these two are taken, so that the system's other packages stay out of the environment.
         with suppress(ImportError):
+            _allow_libraries_near(folder)
             _load("_SoapySDR", folder)
             return _load("SoapySDR", folder)
     if present:
@@ -45,6 +47,14 @@ _ROOTS = (
     "/opt/homebrew/lib",
     os.path.expandvars(r"%ProgramFiles%\PothosSDR\lib"),
 )
+
+
+def _allow_libraries_near(folder: Path) -> None:
+    """Python on Windows does not search PATH for SoapySDR.dll. conda keeps it in Library/bin, and PothosSDR in bin."""
+    if add_dll_directory := getattr(os, "add_dll_directory", None):
+        for root in folder.parents[:3]:
+            for place in filter(Path.is_dir, (root / "Library" / "bin", root / "bin")):
+                add_dll_directory(str(place))
 
 
 def _load(name: str, folder: Path) -> ModuleType:

@@ -52,11 +52,16 @@ def load_described(path: Path) -> Capture:
                 arrays.setdefault("reference_range_m", 0.0)
         elif descriptor.phase_sign != "-1":
             samples = samples.conj()
-        facts = {"files": len(parts)} | ({"instrument_files": True} if first.channels else {})
         if first.channels and _has_range(arrays) and "reference_range_m" not in arrays:
             warn(f"{path}: phase is taken as zero at the rotation centre; for raw sweeps add reference_range_m: 0")
-        provenance = Provenance().after("import", descriptor=descriptor.model_dump(exclude_none=True), **facts)
-        return Capture(samples, **arrays, channels=descriptor.channels or first.channels, provenance=provenance)
+        provenance = Provenance().after("import", descriptor=descriptor.model_dump(exclude_none=True), files=len(parts))
+        return Capture(
+            samples,
+            **arrays,
+            from_sweep_files=bool(first.channels),
+            channels=descriptor.channels or first.channels,
+            provenance=provenance,
+        )
 
 
 def _read(path: Path) -> Descriptor:

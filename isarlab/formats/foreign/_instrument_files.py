@@ -97,13 +97,14 @@ def known_variables(sweeps: Sweeps) -> dict[str, np.ndarray]:
 
 
 def _capture(sweeps: Sweeps, **facts: object) -> Capture:
-    provenance = Provenance().after("import", instrument_files=True, **facts)
+    provenance = Provenance().after("import", **facts)
     known = known_variables(sweeps)
     return Capture(
         sweeps.samples,
         sweeps.frequency_hz,
         angle_deg=known.get("angle_deg"),
         time_s=known.get("time_s"),
+        from_sweep_files=True,
         channels=sweeps.channels,
         provenance=provenance,
     )

@@ -1,15 +1,35 @@
-from ._journal import JOURNAL_SUFFIX as JOURNAL_SUFFIX, Journal as Journal, journal_path as journal_path
+from ._journal import (
+    JOURNAL_SUFFIX as JOURNAL_SUFFIX,
+    Journal as Journal,
+    discard_journal as discard_journal,
+    journal_path as journal_path,
+)
 from ._records import (
     calibration_from_record as calibration_from_record,
     calibration_to_record as calibration_to_record,
     from_record as from_record,
+    provenance_of as provenance_of,
     to_record as to_record,
     vector as vector,
+)
+from ._results import (
+    RESULT_FORMATS as RESULT_FORMATS,
+    Result as Result,
+    result_from_record as result_from_record,
+    result_to_json as result_to_json,
+    result_to_record as result_to_record,
 )
 from ._sigmf import (
     SIGMF_SUFFIXES as SIGMF_SUFFIXES,
     RawRecording as RawRecording,
+    describe_raw as describe_raw,
     read_meta as read_meta,
     read_raw as read_raw,
 )
-from ._tables import write_csv as write_csv, write_rcs as write_rcs, write_scatterers as write_scatterers
+from ._tables import (
+    is_result_table as is_result_table,
+    write_batch_summary as write_batch_summary,
+    write_rcs as write_rcs,
+    write_scatterers as write_scatterers,
+    write_track as write_track,
+)

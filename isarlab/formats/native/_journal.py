@@ -5,23 +5,28 @@ Readers take a few rows at a time, so that they never hold the writer up.
 """
 
 import json
+import os
 import sqlite3
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Self
+from urllib.parse import quote
 
 import numpy as np
 
 from isarlab.core import TRACK_ARRAYS, Complex, InputError, IsarlabError, require_memory
 from isarlab.formats._atomic import replacing
-from isarlab.formats._containers import Record, Streamed
+from isarlab.formats._containers import Record
+from isarlab.formats._hdf5_writer import Streamed
 
 JOURNAL_SUFFIX = ".unfinished"
 
 _APPLICATION_ID = int.from_bytes(b"ISAR", "big")
 _VERSION = 1
 _BYTES_AT_ONCE = 1 << 20
+_DELETE_ATTEMPTS, _DELETE_PAUSE_S = 50, 0.1
 _SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {_VERSION};
@@ -39,16 +44,37 @@ def journal_path(run: Path) -> Path:
     return run.with_name(run.name + JOURNAL_SUFFIX)
 
 
+def database_uri(path: PurePath) -> str:
+    """SQLite refuses a host's name, so a Windows share goes in the path: file:////server/share/run."""
+    location = path.as_posix()
+    return "file://" + quote(os.fsencode(location if location.startswith("/") else f"/{location}"), safe="/:")
+
+
+def discard_journal(path: Path) -> None:
+    # Windows refuses while the live page has it open, which is never for long.
+    for attempts_left in reversed(range(_DELETE_ATTEMPTS)):
+        try:
+            path.unlink(missing_ok=True)
+            break
+        except PermissionError:
+            if not attempts_left:
+                raise
+            time.sleep(_DELETE_PAUSE_S)
+    path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
+
+
 class Journal:
-    """Attributes:
-    header: 'record', the capture as planned, less its samples; 'shape' and 'dtype', the samples'; 'settings'.
+    """An open journal. docs/files.md specifies it.
+
+    Attributes:
+        header: 'record', the capture as planned, less its samples; 'shape' and 'dtype', the samples'; and the rest.
     """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         with self._reading():
             # Opened for writing where it can be, since the first reader after a kill rolls back the last commit.
-            address = f"{path.resolve().as_uri()}?mode=rw"
+            address = f"{database_uri(path.absolute())}?mode=rw"
             self._database = sqlite3.connect(
                 address, uri=True, timeout=60, isolation_level=None, check_same_thread=False
             )
@@ -60,8 +86,8 @@ class Journal:
         self.shape: tuple[int, int, int] = tuple(self.header["shape"])
 
     @classmethod
-    def create(cls, path: Path, record: Record, shape: tuple[int, int, int], dtype: str, settings: Any) -> Self:
-        header = json.dumps({"record": record, "shape": shape, "dtype": dtype, "settings": settings}, default=_listed)
+    def create(cls, path: Path, record: Record, shape: tuple[int, int, int], dtype: str, **more: Any) -> Self:
+        header = json.dumps({"record": record, "shape": shape, "dtype": dtype, **more}, default=_listed)
         with replacing(path) as scratch:
             database = sqlite3.connect(":memory:")
             database.executescript(_SCHEMA)
@@ -75,11 +101,6 @@ class Journal:
 
     def close(self) -> None:
         self._database.close()
-
-    def delete(self) -> None:
-        self.close()
-        self.path.unlink()
-        self.path.with_name(f"{self.path.name}-journal").unlink(missing_ok=True)
 
     def add_sweeps(self, *sweeps: tuple[int, Complex, Mapping[str, Any]]) -> None:
         """Each is a pulse's number, its samples (channel, frequency), and its entries in the capture's other arrays."""
@@ -118,17 +139,31 @@ class Journal:
                 record |= {
                     f"track_{name}": column for name, column in zip(TRACK_ARRAYS, np.transpose(fixes), strict=True)
                 }
-            steps = json.loads(record.pop("steps"))
-            steps[-1]["settings"] |= (
-                {"recoveries": len(notes), "last_fault": notes[-1]} if (notes := self.notes("fault")) else {}
-            )
+            del record["steps"]  # They go last, where a cut MAT file would lose them.
             pieces = ((np.s_[:, pulse], self._decoded(samples)) for pulse, samples in self._in_blocks("samples"))
             samples = Streamed(self.shape, np.dtype(self.header["dtype"]), pieces)
             if not streamed:
                 require_memory(
                     2.0 * np.prod(self.shape) * samples.dtype.itemsize, str(self.path), "use a larger computer"
                 )
-            return record | {"samples": samples if streamed else samples.whole(), "steps": json.dumps(steps)}
+            return record | {"samples": samples if streamed else samples.whole(), "steps": self.labels()["steps"]}
+
+    def labels(self) -> Record:
+        """The texts of the capture so far."""
+        with self._reading():
+            labels = {name: item for name, item in self.header["record"].items() if isinstance(item, str)}
+            steps = json.loads(labels["steps"])
+            steps[-1]["settings"] |= self._facts()
+        return labels | {"steps": json.dumps(steps)}
+
+    def _facts(self) -> dict[str, Any]:
+        """What became known during the run, for the capture's first step."""
+        facts = {name: value for note in self.notes("facts") for name, value in note.items()}
+        if faults := self.notes("fault"):
+            facts |= {"recoveries": len(faults), "last_fault": faults[-1]}
+        if missing := self.shape[1] - len(self.pulses()):
+            facts["sweeps_missing"] = missing
+        return facts
 
     def _read_header(self) -> Any:
         (kind,), (version,) = (self._rows(f"PRAGMA {name}")[0] for name in ("application_id", "user_version"))

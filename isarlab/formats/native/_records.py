@@ -27,22 +27,21 @@ from isarlab.formats._containers import Record
 FORMAT_VERSION = 1
 
 _IMAGE_AXES = ("y_m", *COLUMN_AXES, "aspect_deg")
+_CAPTURE_EXTRAS = ("epoch_utc", "scale", "trusted_hz", "noise_floor_db")
+_CAPTURE_FLAGS = ("from_sweep_files", "angles_estimated")
 _MAY_BE_SCALAR = ("dwell_s", "range_m", "reference_range_m")
 _TABLES = ("samples", "antenna_m", "receiver_m")
 
 
 def to_record(value: Capture | Image) -> Record:
     if isinstance(value, Capture):
-        kind, arrays = (
-            "capture",
-            {name: getattr(value, name) for name in (*ARRAY_NAMES, "epoch_utc", "scale", "trusted_hz")},
-        )
+        kind, arrays = "capture", {name: getattr(value, name) for name in (*ARRAY_NAMES, *_CAPTURE_EXTRAS)}
         arrays |= {f"track_{name}": getattr(value.track, name) for name in TRACK_ARRAYS if value.track}
+        arrays |= {name: 1 for name in _CAPTURE_FLAGS if getattr(value, name)}
     else:
-        kind, arrays = (
-            "image",
-            {"image": value.values, "scale": value.scale} | {name: getattr(value, name) for name in _IMAGE_AXES},
-        )
+        kind, arrays = "image", {name: getattr(value, name) for name in _IMAGE_AXES}
+        arrays |= {"image": value.values, "scale": value.scale, "may_be_mirrored": int(value.may_be_mirrored) or None}
+    arrays["run_id"] = value.provenance.run_id or None
     # A MAT file has no index. With the format first and the steps last, a cut anywhere between them is noticed.
     return {
         "format": f"isarlab-{kind}",
@@ -57,30 +56,43 @@ def to_record(value: Capture | Image) -> Record:
 
 
 def from_record(record: Record) -> Capture | Image:
-    _check_version(record)
-    if _text(record, "format").startswith("isarlab") and "steps" not in record:
-        raise InputError("it is truncated; copy it again")
-    if _text(record, "format") == "isarlab-calibration":
+    check_version(record)
+    kind = _text(record, "format")
+    if kind == "isarlab-calibration":
         raise InputError("it holds a calibration; give it to 'isarlab calibrate' as --calibration")
+    if kind.startswith("isarlab") and "details" in record:
+        raise InputError(f"it holds a saved result ({kind}), not a capture or an image; isarlab.load_result reads it")
+    if kind.startswith("isarlab") and "steps" not in record:
+        raise InputError("it is truncated; copy it again")
+    labels: dict[str, Any] = _labels(record) | {"scale": _text(record, "scale") or "uncalibrated"}
+    record = _fields_of_release_0_1(labels["provenance"]) | record
     if "image" in record and "samples" not in record:
         _require(record, "y_m")
         axes = {name: vector(name, record[name]) for name in _IMAGE_AXES if name in record}
-        return Image(record["image"], **axes, scale=_text(record, "scale") or "uncalibrated", **_labels(record))
+        mirrored = "x_m" in axes and bool(_scalar(record, "may_be_mirrored"))
+        return Image(record["image"], **axes, may_be_mirrored=mirrored, **labels)
     _require(record, "samples", "frequency_hz")
     _warn_of_misspelt_names(record)
     require_complex("samples", record["samples"])
-    arrays = {name: as_capture_array(name, record[name]) for name in ARRAY_NAMES if name in record}
+    arrays = {name: as_capture_array(name, record[name]) for name in (*ARRAY_NAMES, "trusted_hz") if name in record}
+    arrays |= {name: _scalar(record, name) for name in (*_CAPTURE_FLAGS, "noise_floor_db")}
     fixes = {name: vector(name, record[f"track_{name}"]) for name in TRACK_ARRAYS if f"track_{name}" in record}
     if fixes:
         _require(record, *(f"track_{name}" for name in TRACK_ARRAYS[:3]))
-    arrays |= {"trusted_hz": vector("trusted_hz", record["trusted_hz"])} if "trusted_hz" in record else {}
-    arrays["scale"] = _text(record, "scale") or "uncalibrated"
-    return Capture(
-        **arrays,
-        track=Track(**fixes) if fixes else None,
-        epoch_utc=_text(record, "epoch_utc") or None,
-        **_labels(record),
-    )
+    track = Track(**fixes) if fixes else None
+    return Capture(**arrays, track=track, epoch_utc=_text(record, "epoch_utc") or None, **labels)
+
+
+def _fields_of_release_0_1(provenance: Provenance) -> Record:
+    """The fields that the first release kept only in the settings of its steps."""
+    settings = {name: value for step in provenance.steps for name, value in step.settings.items()}
+    estimated = any(step.name == "rotation" and "turn_deg" in step.settings for step in provenance.steps)
+    return {
+        "from_sweep_files": settings.get("instrument_files"),
+        "noise_floor_db": settings.get("noise_floor_dbsm", settings.get("noise_floor_db")),
+        "angles_estimated": estimated,
+        "may_be_mirrored": estimated,
+    }
 
 
 def calibration_to_record(calibration: Calibration) -> Record:
@@ -97,7 +109,7 @@ def calibration_to_record(calibration: Calibration) -> Record:
 
 
 def calibration_from_record(record: Record) -> Calibration:
-    _check_version(record)
+    check_version(record)
     if _text(record, "format") != "isarlab-calibration":
         raise InputError("it is not a calibration; make one with 'isarlab calibrate --save-calibration'")
     _require(record, "frequency_hz", "channels", "settings", "facts")
@@ -134,7 +146,7 @@ def require_complex(name: str, samples: Any) -> None:
         raise InputError(f"'{name}' is real; give complex samples or, for de-chirped real ones, write a descriptor")
 
 
-def _check_version(record: Record) -> None:
+def check_version(record: Record) -> None:
     if "format_version" not in record or not _text(record, "format").startswith("isarlab"):
         return
     version = vector("format_version", record["format_version"])
@@ -163,16 +175,26 @@ def _text(record: Record, name: str) -> str:
     return value if isinstance(value, str) else ""
 
 
+def _scalar(record: Record, name: str) -> Any:
+    return None if record.get(name) is None else vector(name, record[name])[0]
+
+
 def _labels(record: Record) -> dict[str, Any]:
     if not _text(record, "format").startswith("isarlab"):
-        return {}
+        return {"provenance": Provenance()}
     try:
-        channels = json.loads(_text(record, "channels") or "null")
+        return {"channels": json.loads(_text(record, "channels") or "null"), "provenance": provenance_of(record)}
+    except ValueError as error:
+        raise InputError(f"its channels, instruments or steps are damaged ({error})") from None
+
+
+def provenance_of(record: Record) -> Provenance:
+    try:
         instruments = dict(json.loads(_text(record, "instruments") or "{}"))
         steps = tuple(
             Step(str(step["name"]), dict(step["settings"]), str(step["software_version"]))
             for step in json.loads(_text(record, "steps") or "[]")
         )
     except (ValueError, TypeError, KeyError) as error:
-        raise InputError(f"its channels, instruments or steps are damaged ({error})") from None
-    return {"channels": channels, "provenance": Provenance(_text(record, "campaign"), instruments, steps)}
+        raise InputError(f"not JSON of the right form: {error}") from None
+    return Provenance(_text(record, "campaign"), instruments, steps, _text(record, "run_id"))

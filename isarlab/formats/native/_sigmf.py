@@ -25,7 +25,8 @@ class RawRecording:
     """The data file grows during the run. The metadata is written at its end, from the journal."""
 
     def __init__(self, run: Path, resume: bool) -> None:
-        self._meta, data = (run.with_suffix(suffix) for suffix in SIGMF_SUFFIXES)
+        meta, data = (run.with_suffix(suffix) for suffix in SIGMF_SUFFIXES)
+        meta.unlink(missing_ok=True)  # It would describe other samples.
         self._file = data.open("ab" if resume else "wb")
         self._file.write(bytes(-self._file.tell() % 16))  # A kill may have cut a sample.
 
@@ -42,31 +43,33 @@ class RawRecording:
     def close(self) -> None:
         self._file.close()
 
-    def describe(self, journal: Journal, recipe: dict[str, Any]) -> None:
-        record = {name: value for name, value in journal.record(streamed=True).items() if name != "samples"}
-        whole = {
-            "core:datatype": "cf32_le",
-            "core:version": "1.2.0",
-            "core:sample_rate": recipe["waveform"]["sample_rate_hz"],
-            "core:num_channels": 1 + (recipe["reference"] == "channel"),
-            "core:recorder": f"isarlab {__version__}",
-            "core:extensions": [{"name": "isarlab", "version": "1.0.0", "optional": True}],
-            "isarlab:recipe": recipe,
-            "isarlab:capture": record,
-        }
-        header = json.dumps(whole, default=lambda array: array.tolist())
-        with replacing(self._meta) as scratch, scratch.open("w", encoding="utf-8") as file:
-            file.write(f'{{"global": {header},\n"annotations": [],\n"captures": [')
-            separator = "\n"
-            for pulse in journal.pulses():
-                for burst in journal.sweep(pulse)[1].get("bursts", []):
-                    segment = {
-                        _CORE_NAMES.get(name, f"isarlab:{name}"): value
-                        for name, value in (burst | {"pulse": pulse}).items()
-                    }
-                    file.write(separator + json.dumps(segment))
-                    separator = ",\n"
-            file.write("\n]}\n")
+
+def describe_raw(run: Path, journal: Journal, recipe: dict[str, Any]) -> None:
+    """Writes the metadata of a finished run."""
+    record = {name: value for name, value in journal.record(streamed=True).items() if name != "samples"}
+    whole = {
+        "core:datatype": "cf32_le",
+        "core:version": "1.2.0",
+        "core:sample_rate": recipe["waveform"]["sample_rate_hz"],
+        "core:num_channels": 1 + (recipe["reference"] == "channel"),
+        "core:recorder": f"isarlab {__version__}",
+        "core:extensions": [{"name": "isarlab", "version": "1.0.0", "optional": True}],
+        "isarlab:recipe": recipe,
+        "isarlab:capture": record,
+    }
+    header = json.dumps(whole, default=lambda array: array.tolist())
+    with replacing(run.with_suffix(SIGMF_SUFFIXES[0])) as scratch, scratch.open("w", encoding="utf-8") as file:
+        file.write(f'{{"global": {header},\n"annotations": [],\n"captures": [')
+        separator = "\n"
+        for pulse in journal.pulses():
+            for burst in journal.sweep(pulse)[1].get("bursts", []):
+                segment = {
+                    _CORE_NAMES.get(name, f"isarlab:{name}"): value
+                    for name, value in (burst | {"pulse": pulse}).items()
+                }
+                file.write(separator + json.dumps(segment))
+                separator = ",\n"
+        file.write("\n]}\n")
 
 
 def read_meta(path: Path) -> dict[str, Any]:

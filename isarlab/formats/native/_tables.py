@@ -10,8 +10,27 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core import RcsPattern, ScattererFit
+from isarlab.core import COLUMN_AXES, TRACK_ARRAYS, BatchResult, RcsPattern, ScattererFit, Track
 from isarlab.formats._atomic import write_bytes
+
+_BATCH_FIGURES = ("pulses", "method", "channel", "peak", "peak_unit", "peak_x_m", "peak_y_m", "entropy", "contrast")
+_BATCH_COLUMNS = (
+    "name",
+    "source",
+    "status",
+    "aspect_first_deg",
+    "aspect_last_deg",
+    *_BATCH_FIGURES,
+    "image",
+    "message",
+)
+
+
+def is_result_table(heading: str) -> bool:
+    """Whether that first line is one that isarlab gives to a table of results."""
+    known = [_BATCH_COLUMNS, *map(_rcs_columns, (True, False))]
+    known += [(*_scatterer_columns(axis), "residual_energy") for axis in COLUMN_AXES]
+    return tuple(heading.rstrip("\r\n").split(",")) in known
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -23,8 +42,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
 
 
 def write_scatterers(path: Path, fit: ScattererFit) -> None:
-    errors = [fit.axis.replace("_", "_std_", 1), "y_std_m", "amplitude_std", "phase_std_deg"]
-    names = [fit.axis, "y_m", "amplitude", "phase_deg", *errors, "channel"]
+    names = _scatterer_columns(fit.axis)
     rows = [[getattr(point, name) for name in names] for point in fit.points]
     if path.suffix.lower() == ".csv":
         write_csv(path, [*names, "residual_energy"], ([*row, fit.residual_energy[row[-1]]] for row in rows))
@@ -38,7 +56,6 @@ def write_scatterers(path: Path, fit: ScattererFit) -> None:
 
 
 def write_rcs(path: Path, pattern: RcsPattern) -> None:
-    level, measured = ("rcs_dbsm", "measured_dbsm") if pattern.absolute else ("relative_db", "measured_db")
     levels_db, measured_db = (
         20 * np.log10(abs(part).astype(float) + 1e-15) for part in (pattern.values, pattern.measured)
     )
@@ -49,7 +66,37 @@ def write_rcs(path: Path, pattern: RcsPattern) -> None:
         for angle_deg, trusted, sweep in zip(pattern.angle_deg.tolist(), pattern.trusted, table, strict=True)
         for frequency_hz, row in zip(pattern.frequency_hz.tolist(), sweep.tolist(), strict=True)
     )
-    write_csv(path, ["angle_deg", "frequency_hz", level, "phase_deg", measured, "trusted", "channel"], rows)
+    write_csv(path, _rcs_columns(pattern.absolute), rows)
+
+
+def write_track(path: Path, track: Track) -> None:
+    write_csv(path, TRACK_ARRAYS, zip(*(getattr(track, name).tolist() for name in TRACK_ARRAYS), strict=True))
+
+
+def write_batch_summary(path: Path, result: BatchResult) -> None:
+    rows = (
+        [
+            item.name,
+            str(item.source),
+            "failed" if item.error else "done",
+            *(item.aspect_deg or (None, None)),
+            *map(item.figures.get, _BATCH_FIGURES),
+            item.image_file and item.image_file.name,
+            item.error or "; ".join(item.warnings),
+        ]
+        for item in result.items
+    )
+    write_csv(path, _BATCH_COLUMNS, rows)
+
+
+def _scatterer_columns(axis: str) -> tuple[str, ...]:
+    errors = axis.replace("_", "_std_", 1), "y_std_m", "amplitude_std", "phase_std_deg"
+    return axis, "y_m", "amplitude", "phase_deg", *errors, "channel"
+
+
+def _rcs_columns(absolute: bool) -> tuple[str, ...]:
+    level, measured = ("rcs_dbsm", "measured_dbsm") if absolute else ("relative_db", "measured_db")
+    return "angle_deg", "frequency_hz", level, "phase_deg", measured, "trusted", "channel"
 
 
 def _cell(value: Any) -> Any:

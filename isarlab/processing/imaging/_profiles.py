@@ -31,7 +31,7 @@ def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling
         raise InputError("upsampling must be 1 or more")
     range_m = range_axis_m(capture, upsampling)
     channels, pulses, frequencies = capture.samples.shape
-    require_memory(24 * channels * pulses * range_m.size, "a set of range profiles", "upsample less")
+    require_memory(32 * channels * pulses * range_m.size, "a set of range profiles", "upsample less")
     wavenumbers = wavenumber(capture.frequency_hz)
     weights = window_weights(window, capture.frequency_hz)
     to_middle = phasor(np.outer(centre_offset_m(capture) + range_m[range_m.size // 2], wavenumbers))

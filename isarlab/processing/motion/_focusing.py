@@ -35,7 +35,10 @@ _SHARP_ALREADY = "no correction makes the image sharper"
 _TOO_FAINT = "could not focus: no echo stands out from the noise"
 
 
-def compensate_motion(capture: Capture, alignment: str, autofocus: str, subaperture: int | None) -> Capture:
+def compensate_motion(
+    capture: Capture, alignment: str, autofocus: str, subaperture: int | None
+) -> tuple[Capture, bool]:
+    """The capture, and whether a correction was found for it."""
     with single_threaded_blas():
         whole = Aperture.of(capture)
         aligned = align(whole, alignment)
@@ -64,9 +67,8 @@ def compensate_motion(capture: Capture, alignment: str, autofocus: str, subapert
     settings: dict[str, Any] = {"align": alignment, "autofocus": autofocus, "subaperture": subaperture}
     settings |= {"entropy_before": round(before, 4), "entropy_after": round(after, 4)}
     settings |= {"pulses_rejected": int((~aligned.kept).sum()), "remark": remark or None}
-    return replace(
-        apply_correction(capture, aperture, correction), provenance=capture.provenance.after("focus", **settings)
-    )
+    corrected = apply_correction(capture, aperture, correction)
+    return replace(corrected, provenance=capture.provenance.after("focus", **settings)), not remark
 
 
 def _with_phases(aperture: Aperture, shift: np.ndarray, method: str, subaperture: int | None = None) -> Correction:

@@ -83,7 +83,7 @@ def _score(stretch: Capture) -> float:
     """
     try:
         with warnings.catch_warnings(action="ignore"):
-            aperture = Aperture.of(compensate_motion(stretch, "auto", "min-entropy", None))
+            aperture = Aperture.of(compensate_motion(stretch, "auto", "min-entropy", None)[0])
     except InputError:
         return -np.inf
     imager = range_doppler_imager(aperture)

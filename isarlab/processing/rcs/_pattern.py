@@ -79,7 +79,6 @@ def rcs_pattern(
         if correcting and not is_whole_circle(aspect_rad):
             margin_rad = reach_m / np.linalg.norm(geometry.antennas_m, axis=-1).min()
             trusted = np.minimum(aspect_rad - aspect_rad.min(), aspect_rad.max() - aspect_rad) >= margin_rad
-    facts = next((step.settings for step in capture.provenance.steps if step.name == "calibrate"), {})
     field = "far, through the image" if correcting else "far" if geometry and geometry.far_field else "as measured"
     return RcsPattern(
         values=values,
@@ -88,7 +87,7 @@ def rcs_pattern(
         frequency_hz=capture.frequency_hz,
         trusted=trusted,
         absolute=capture.scale == "sqrt(m2)",
-        noise_floor_db=facts.get("noise_floor_dbsm", facts.get("noise_floor_db")),
+        noise_floor_db=capture.noise_floor_db,
         channels=capture.channels,
         provenance=capture.provenance.after(
             "rcs", field=field, kept_m=keep_m and list(keep_m), removed_m=remove_m and list(remove_m)

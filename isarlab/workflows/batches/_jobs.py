@@ -21,10 +21,10 @@ from isarlab.core import (
     valid_angles_deg,
     with_pulses,
 )
-from isarlab.formats import load, load_calibration, save, source_files, write_bytes
+from isarlab.formats import load, load_calibration, source_files
 from isarlab.formats.native import journal_path
-from isarlab.workflows._inputs import adjusted
-from isarlab.workflows._outputs import refuse_to_replace_captures
+from isarlab.workflows._inputs import with_channel_and_range
+from isarlab.workflows._outputs import Outputs
 
 IMAGE_SUFFIX = ".image.h5"
 
@@ -50,6 +50,7 @@ class Job:
     folder: Path
     recipe: Recipe
     aspect_deg: tuple[float, float] | None = None
+    overwrite: bool = False
 
     def output(self, suffix: str) -> Path:
         return self.folder / f"{self.name}{suffix}"
@@ -81,12 +82,14 @@ def run_job(job: Job, threads: int) -> Outcome:
     with _ONE_AT_A_TIME, limited_threads(threads), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", IsarlabWarning)
         try:
+            files, suffixes = Outputs([job.source, job.recipe.calibration], job.overwrite), (".h5", ".png", ".json")
+            files.check([job.output(ending) for ending in (IMAGE_SUFFIX, ".png", ".done.json")], suffixes)
             job.output(".done.json").unlink(missing_ok=True)
-            fingerprint, figures = job.fingerprint(), _image(job)
+            fingerprint, figures = job.fingerprint(), _image(job, files)
             notes = [str(one.message) for one in caught if one.category is IsarlabWarning]
             outcome = Outcome(figures, list(dict.fromkeys(notes)))
             done = {"fingerprint": fingerprint, "outcome": asdict(outcome)}
-            write_bytes(job.output(".done.json"), json.dumps(done).encode())
+            files.write(json.dumps(done).encode(), job.output(".done.json"))
         except Exception as error:  # Whatever one file does, the others go on.
             return Outcome(error=explained(error))
     return outcome
@@ -99,21 +102,20 @@ def aspects_deg(capture: Capture) -> np.ndarray:
     return valid_angles_deg(capture)
 
 
-def _image(job: Job) -> dict[str, Any]:
+def _image(job: Job, files: Outputs) -> dict[str, Any]:
     from isarlab.pipeline import calibrate, form_image
     from isarlab.processing import contrast, entropy
     from isarlab.reports import image_figure, peak_of, png
 
     recipe = job.recipe
-    capture = adjusted(load(job.source), recipe.channel, recipe.range_m)
+    capture = with_channel_and_range(load(job.source), recipe.channel, recipe.range_m)
     if job.aspect_deg:
         capture = _in_window(capture, *job.aspect_deg)
     if recipe.calibration:
         capture = calibrate(capture, load_calibration(recipe.calibration))
     image = form_image(capture, **recipe.imaging)
-    refuse_to_replace_captures([job.output(IMAGE_SUFFIX)])
-    save(image, job.output(IMAGE_SUFFIX))
-    write_bytes(job.output(".png"), png(image_figure(image, job.name, recipe.dynamic_range_db)))
+    files.save(image, job.output(IMAGE_SUFFIX))
+    files.write(png(image_figure(image, job.name, recipe.dynamic_range_db)), job.output(".png"))
     (channel, row, column), peak_db, peak_unit = peak_of(image)
     return {
         "pulses": int(capture.valid.sum()),

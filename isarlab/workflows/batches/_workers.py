@@ -2,16 +2,20 @@
 
 import multiprocessing
 import signal
+import sys
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing
+from contextlib import closing, contextmanager
+from types import ModuleType
 
 from isarlab.core import InputError, explained, thread_count
 from isarlab.workflows.batches._jobs import Job, Outcome, run_job
 
 _CONNECT_S, _FIRST_WORKER_S = 10, 120
+# Windows waits on at most 63 handles, and the pool needs three for itself.
+_MOST_ON_WINDOWS = 60
 
 Results = Iterator[tuple[Job, Outcome]]
 
@@ -20,12 +24,17 @@ def on_processes(jobs: Sequence[Job], workers: int | None) -> Results:
     """A process that dies takes its pool with it. The jobs that were running are then tried alone, to find which."""
     waiting = list(jobs)
     while waiting:
-        count = min(workers or thread_count(), len(waiting))
+        count = pool_size(workers, len(waiting))
         lost = yield from _in_pool(waiting, count)
         waiting = lost[count:]
         for job in lost[:count]:
             if (yield from _in_pool([job], 1)):
                 yield job, Outcome(error="its process died, perhaps for want of memory")
+
+
+def pool_size(workers: int | None, jobs: int) -> int:
+    count = min(workers or thread_count(), jobs)
+    return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
 
 def on_cluster(jobs: Sequence[Job], address: str) -> Results:
@@ -68,17 +77,33 @@ def _in_pool(jobs: Sequence[Job], count: int) -> Generator[tuple[Job, Outcome], 
             else:
                 yield job, Outcome(error=explained(result)) if isinstance(result, Exception) else result
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
     return [job for job in jobs if job.name in lost]
 
 
 def _results(executor: Executor, jobs: Sequence[Job], threads: int) -> Iterator[tuple[Job, Outcome | Exception]]:
-    futures = {executor.submit(run_job, job, threads): job for job in jobs}
-    for future in as_completed(futures):
-        try:
-            yield futures[future], future.result()
-        except Exception as error:
-            yield futures[future], error
+    with _script_hidden():
+        futures = {executor.submit(run_job, job, threads): job for job in jobs}
+    try:
+        for future in as_completed(futures):
+            try:
+                result: Outcome | Exception = future.result()
+            except Exception as error:
+                result = error
+            yield futures[future], result
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+@contextmanager
+def _script_hidden() -> Iterator[None]:
+    """A spawned process would run the user's script again, measurements and all. The jobs need nothing from it."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
 
 
 def _ignore_interrupts() -> None:

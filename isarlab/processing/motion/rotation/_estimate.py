@@ -98,6 +98,7 @@ def _turned(turning: TurningAperture, motion: TargetMotion, uncertainty: float) 
         corrected,
         samples=corrected.samples * phasor(np.outer(centre_offset_m(corrected), turning.wavenumbers)),
         angle_deg=turn_deg * motion.share_of_turn((times - ends.mean()) / np.ptp(ends)),
+        angles_estimated=True,
         range_m=None,
         reference_range_m=None,
         dwell_s=None,

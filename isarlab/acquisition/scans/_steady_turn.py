@@ -5,11 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from isarlab.acquisition._campaign import TurntableSettings
 from isarlab.acquisition._positioner import Positioner
+from isarlab.acquisition.campaign import TurntableSettings
 from isarlab.core import InstrumentError
 
 _RUN_UP_S = 1.0
+# Readings closer together than this give a speed that is mostly the jitter of their timing.
+_SHORTEST_POLL_S = 0.1
 # Besides its sweep, each step needs time for the transfer and the commit.
 _STEP_OVERHEAD_S = 0.1
 _STEP_MARGIN = 1.3
@@ -19,23 +21,26 @@ def turning_speed_deg_s(settings: TurntableSettings, sweep_s: float, poll_s: flo
     return min(settings.speed_deg_s, abs(settings.step_deg) / max(_STEP_MARGIN * sweep_s + _STEP_OVERHEAD_S, poll_s))
 
 
+def run_up_deg(positioner: Positioner, sweep_s: float) -> float:
+    """How far before the first angle the turn begins, and how far past the last it ends. Signed."""
+    settings = positioner.settings
+    speed_deg_s = turning_speed_deg_s(settings, sweep_s, _poll_s(positioner))
+    return settings.direction * (speed_deg_s * _RUN_UP_S + 2 * abs(settings.step_deg))
+
+
+def _poll_s(positioner: Positioner) -> float:
+    return max(positioner.table.poll_s, _SHORTEST_POLL_S)
+
+
 class SteadyTurn:
     """Runs up before `first_deg` and out past the last angle, so that every sweep is at a steady speed."""
 
-    def __init__(
-        self,
-        positioner: Positioner,
-        settings: TurntableSettings,
-        first_deg: float,
-        sweep_s: float,
-        clock: Callable[[], float],
-    ) -> None:
-        self._positioner, self._settings, self._clock = positioner, settings, clock
-        self._poll_s = max(positioner.table.poll_s, 0.1)
-        speed = turning_speed_deg_s(settings, sweep_s, self._poll_s)
-        margin_deg = settings.direction * (speed * _RUN_UP_S + 2 * abs(settings.step_deg))
+    def __init__(self, positioner: Positioner, first_deg: float, sweep_s: float, clock: Callable[[], float]) -> None:
+        self._positioner, self._settings, self._clock = positioner, positioner.settings, clock
+        self._poll_s, margin_deg = _poll_s(positioner), run_up_deg(positioner, sweep_s)
         positioner.move_to(first_deg - margin_deg)
-        positioner.start(settings.angles_deg[-1] + margin_deg, speed)
+        speed_deg_s = turning_speed_deg_s(self._settings, sweep_s, self._poll_s)
+        positioner.start(self._settings.angles_deg[-1] + margin_deg, speed_deg_s)
         self._time_s, self._angle_deg, self._rate_deg_s = clock(), first_deg - margin_deg, 0.0
         self._moved_s = self._time_s
 

@@ -4,15 +4,15 @@ from collections import deque
 
 import numpy as np
 
-from isarlab.acquisition._campaign import TrackerSettings
+from isarlab.acquisition.campaign import TrackerSettings
 from isarlab.core import Fix, east_north_up_m, of_one_target, same_target
 
 _MEMORY_S = 6.0
 _FEWEST_FIXES = 3
 
 
-class Gate:
-    """Fits a straight flight to the latest fixes of one target, without the wild ones, and carries it forward."""
+class RangeGate:
+    """Fits a straight flight to the latest fixes of one target, without the outliers, and carries it forward."""
 
     def __init__(self, settings: TrackerSettings, epoch_s: float) -> None:
         self._settings, self._epoch_s = settings, epoch_s

@@ -19,14 +19,14 @@ _SHORTEST_REDRAW_S = 1.0
 
 
 @contextmanager
-def watching(run: Path, say: Callable[[str], None]) -> Iterator[None]:
+def watching(run: Path, give_address: Callable[[str], None]) -> Iterator[None]:
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     command = [sys.executable, "-m", __name__, str(run)]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | one_thread
     ) as server:
         assert server.stdout is not None
-        say(f"Watch at http://127.0.0.1:{int(server.stdout.readline())}/")
+        give_address(f"http://127.0.0.1:{int(server.stdout.readline())}/")
         try:
             yield
         finally:

@@ -1,0 +1,124 @@
+"""Finds the table again when its controller may have restarted, and so counts from wherever it then stood.
+
+A position is taken only from one of these, in this order: a count that has gone on unbroken; the one place where the
+table can have been left; echoes that match stored sweeps; or the operator's reading of its scale.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from isarlab.acquisition._positioner import Positioner
+from isarlab.core import Complex, parse_quantity
+from isarlab.drivers import PositionLostError, UnsafeError
+
+# An echo matches if it is nearer to a stored sweep than this share of the way to that sweep's neighbour. The angle is
+# then right to about that share of a step, which is inside the usual tolerance of half a step.
+_MATCH_SHARE = 0.3
+# Range cells that change by less than this in a step hold the room, which drifts by as much, and tell nothing.
+_LEAST_CHANGE = 0.02
+# From two poses ahead of the journal back to its last sweep but one, and half a step for the readings' error.
+_MOST_STEPS_ON_A_GUESS = 3.5
+
+
+@dataclass(frozen=True)
+class LastKnown:
+    """Attributes:
+    zero_deg: the table's angle at a count of zero, as last confirmed.
+    places_deg: where it can have come to rest, the likeliest first. It may also have stopped between them.
+    sweeps: the last two that were stored with the table at rest, as angle and samples, the latest first; or fewer.
+    restarted: whether the count is known to have been broken since.
+    """
+
+    zero_deg: float
+    places_deg: tuple[float, ...]
+    sweeps: tuple[tuple[float, Complex], ...] = ()
+    restarted: bool = False
+
+
+def find_table(
+    positioner: Positioner,
+    known: LastKnown,
+    sweep: Callable[[], Complex],
+    ask: Callable[[str], str] | None,
+    note_doubt: Callable[[], None] = lambda: None,
+) -> None:
+    """Sets the positioner's zero, or raises UnsafeError. `note_doubt` is called before any move on a guess."""
+    settings, positioner.zero_deg = positioner.settings, known.zero_deg
+    try:
+        read_deg = positioner.angle_deg()
+    except PositionLostError as error:
+        raise UnsafeError(f"{error}, and then resume") from None
+    if not positioner.table.forgets_position:
+        return
+    counting = not known.restarted and read_deg != known.zero_deg
+    low_deg, high_deg = min(known.places_deg), max(known.places_deg)
+    slack_deg = settings.backlash_deg + positioner.tolerance_deg
+    # Between stages the operator may well jog the table, which the count follows.
+    may_be_jogged = not known.sweeps and known.zero_deg == 0
+    if counting and (may_be_jogged or low_deg - slack_deg <= read_deg <= high_deg + slack_deg):
+        return
+    if read_deg == known.zero_deg and low_deg == high_deg:
+        positioner.zero_deg = low_deg
+        return
+
+    note_doubt()
+    # The count itself can be a long way off, which is no guess to act on where limits are set.
+    guesses_deg = [read_deg] if counting and settings.limits_deg is None else []
+    guesses_deg += [place_deg for place_deg in known.places_deg if _is_safe_guess(positioner, known, place_deg)]
+    for guess_deg in guesses_deg if len(known.sweeps) == 2 else ():
+        positioner.zero_deg = known.zero_deg + guess_deg - read_deg
+        if _echoes_agree(positioner, guess_deg, known.sweeps, sweep):
+            return
+    positioner.zero_deg = known.zero_deg + _from_the_operator(known, ask) - read_deg
+
+
+def _is_safe_guess(positioner: Positioner, known: LastKnown, guess_deg: float) -> bool:
+    """Whether going back to the stored sweeps is a short move inside the limits, wherever the table really is."""
+    settings = positioner.settings
+    if any(
+        abs(guess_deg - angle_deg) > _MOST_STEPS_ON_A_GUESS * abs(settings.step_deg) for angle_deg, _ in known.sweeps
+    ):
+        return False
+    return all(
+        settings.allows(true_deg + angle_deg - guess_deg - settings.direction * settings.backlash_deg)
+        for true_deg in known.places_deg
+        for angle_deg, _ in known.sweeps
+    )
+
+
+def _echoes_agree(
+    positioner: Positioner, guess_deg: float, stored: tuple[tuple[float, Complex], ...], sweep: Callable[[], Complex]
+) -> bool:
+    """At both stored angles, since one alone can match by drift. If not, the table goes back to where it stood."""
+    last, before = (_profiles(samples) for _, samples in stored)
+    changing = abs(last - before) > _LEAST_CHANGE * np.maximum(abs(last), abs(before))
+    limit = _MATCH_SHARE * np.linalg.norm((last - before)[changing])
+    for (angle_deg, _), expected in zip(stored, (last, before), strict=True):
+        positioner.move_to(angle_deg)
+        if not np.linalg.norm((_profiles(sweep()) - expected)[changing]) < limit:
+            positioner.go(guess_deg)
+            return False
+    return True
+
+
+def _profiles(samples: Complex) -> Complex:
+    """Through a window that keeps the leakage out of the target's cells."""
+    return np.fft.ifft(samples * np.kaiser(samples.shape[-1], 9))
+
+
+def _from_the_operator(known: LastKnown, ask: Callable[[str], str] | None) -> float:
+    question = "The table's position is lost. Type the angle at which it stands, in degrees, or press Enter to stop: "
+    try:
+        angle_deg = parse_quantity(ask(question), "angle_deg") if ask else math.nan
+    except (EOFError, ValueError):
+        angle_deg = math.nan
+    if math.isnan(angle_deg):
+        back = f"turn it back to {known.sweeps[0][0]:g} deg and resume, or " if len(known.sweeps) == 2 else ""
+        raise UnsafeError(
+            f"the table's position is lost; {back}resume at a keyboard and type its angle; "
+            "'home: true' prevents this in future"
+        )
+    return angle_deg

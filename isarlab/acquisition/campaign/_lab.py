@@ -1,0 +1,79 @@
+"""The sections of a lab campaign: `turntable`, `geometry` and `calibration`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, ValidationInfo, field_validator
+
+from isarlab.acquisition.campaign._instrument import OWN_OBJECT, InstrumentSettings, known_driver
+from isarlab.acquisition.campaign._quantities import MOST_POSES, Angle, Averages, Pause, Positive, Range, Size, within
+from isarlab.core import Quantity, Real, Settings
+from isarlab.drivers import driver_class
+
+
+class TurntableSettings(InstrumentSettings):
+    driver: Annotated[str, known_driver("turntable")]
+    start_deg: Angle
+    stop_deg: Angle
+    step_deg: Angle
+    rotation: Literal["stepped", "continuous"] = "stepped"
+    settle_s: Pause = 0.05
+    speed_deg_s: Annotated[Positive, within(1e-5, 1e4, "deg/s")] = 10.0
+    gear_ratio: Annotated[Positive, within(1e-6, 1e7)] = 1.0
+    sense: Literal["counter-clockwise", "clockwise"] | None = None
+    axis: str | None = None
+    home: bool = False
+    limits_deg: tuple[Quantity, Quantity] | None = None
+    backlash_deg: Annotated[Quantity, within(0, 360, "deg")] = 0.0
+    tolerance_deg: Annotated[Positive, within(1e-9, 360, "deg")] | None = None
+
+    @field_validator("step_deg")
+    @classmethod
+    def _check_step(cls, step_deg: float, info: ValidationInfo) -> float:
+        span_deg = info.data["stop_deg"] - info.data["start_deg"] if {"start_deg", "stop_deg"} <= {*info.data} else 0
+        if step_deg == 0 or step_deg < 0 < span_deg:
+            raise ValueError("it never leads from start_deg to stop_deg; make it positive")
+        if abs(span_deg) > MOST_POSES * abs(step_deg):
+            raise ValueError(f"it gives more than {MOST_POSES} angles; make it larger")
+        return step_deg
+
+    def conflicts(self) -> Iterator[str]:
+        if self.rotation == "continuous" and self.driver == "manual":
+            yield "a manual table cannot turn continuously"
+        for angle_deg in sorted({self.start_deg - self.direction * self.backlash_deg, self.angles_deg[-1]}):
+            if not self.allows(angle_deg):
+                yield f"the campaign needs {angle_deg:g} deg, which is outside limits_deg"
+
+    @property
+    def direction(self) -> int:
+        return -1 if self.stop_deg < self.start_deg else 1
+
+    @property
+    def angles_deg(self) -> Real:
+        """From the start towards the stop, which is included if a step lands on it."""
+        steps = int(abs((self.stop_deg - self.start_deg) / self.step_deg) + 1e-6)
+        return self.start_deg + self.direction * abs(self.step_deg) * np.arange(steps + 1)
+
+    @property
+    def units_per_deg(self) -> float:
+        """From counter-clockwise degrees of the table to the controller's units."""
+        if self.sense or self.driver == OWN_OBJECT:
+            clockwise = self.sense == "clockwise"
+        else:
+            clockwise = driver_class("turntable", self.driver).counts_clockwise
+        return -self.gear_ratio if clockwise else self.gear_ratio
+
+    def allows(self, angle_deg: float) -> bool:
+        return self.limits_deg is None or min(self.limits_deg) - 1e-9 <= angle_deg <= max(self.limits_deg) + 1e-9
+
+
+class GeometrySettings(Settings):
+    range_m: Range
+    elevation_deg: Quantity = Field(0.0, gt=-90, lt=90)
+
+
+class CalibrationSettings(Settings):
+    sphere_diameter_m: Size
+    averages: Averages = 16
+    background: Literal["single", "each-angle"] = "single"

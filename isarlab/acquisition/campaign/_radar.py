@@ -1,0 +1,96 @@
+"""The `radar` section: a VNA or an SDR."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, ValidationInfo, field_validator
+
+from isarlab.acquisition.campaign._instrument import InstrumentSettings, known_driver
+from isarlab.acquisition.campaign._quantities import Averages, Frequency, Level, Positive, Range, within
+from isarlab.core import InputError, Quantity, Real, Waveform, require_choice
+
+_MOST_BURST_SAMPLES = 1e8
+_MOST_POINTS = 10_000_000
+
+
+class BandSettings(InstrumentSettings):
+    start_hz: Frequency
+    stop_hz: Frequency
+
+    @field_validator("stop_hz")
+    @classmethod
+    def _check_band(cls, stop_hz: float, info: ValidationInfo) -> float:
+        start_hz = info.data.get("start_hz", stop_hz / 2)
+        if stop_hz < 1e4 or start_hz < 1e3 < stop_hz / 1e5:
+            name, value = ("stop_hz", stop_hz) if stop_hz < 1e4 else ("start_hz", start_hz)
+            raise ValueError(f"{name} is only {value:g} Hz; write a unit, as in 12 GHz")
+        if stop_hz <= start_hz:
+            raise ValueError("stop_hz must be above start_hz")
+        return stop_hz
+
+
+class RadarSettings(BandSettings):
+    driver: Annotated[str, known_driver("vna")]
+    channels: tuple[str, ...] = Field(("S21",), min_length=1)
+    points: int = Field(ge=2, le=_MOST_POINTS)
+    if_bandwidth_hz: Annotated[Positive, within(1e-3, 1e9, "Hz")] | None = None
+    power_dbm: Annotated[Quantity, within(-200, 60, "dBm")] | None = None
+    averages: Averages = 1
+    most_points: int | None = Field(None, ge=4, le=_MOST_POINTS)
+
+    @field_validator("channels", mode="before")
+    @classmethod
+    def _read_channels(cls, channels: Any) -> Any:
+        names = [str(name).upper() for name in (channels if isinstance(channels, list | tuple) else [channels])]
+        # These go into instrument commands, so nothing else may pass.
+        if not all(re.fullmatch("S[1-4][1-4]", name) for name in names) or len(set(names)) < len(names):
+            raise ValueError(f"must be distinct S-parameters, as in [S11, S21], not {channels}")
+        return names
+
+    @property
+    def frequency_hz(self) -> Real:
+        return np.linspace(self.start_hz, self.stop_hz, self.points)
+
+
+class SdrSettings(BandSettings):
+    sample_rate_hz: Annotated[Positive, within(1e3, 1e12, "Hz")]
+    waveform: Literal["lfm", "fmcw"] = "lfm"
+    pulse_s: Annotated[Positive, within(1e-12, 100, "s")]
+    swath_m: Range
+    step_s: Annotated[Positive, within(1e-12, 100, "s")] = 5e-3
+    compression: Literal["dechirp", "matched"] = "dechirp"
+    reference: Literal["direct-path", "channel", "none"] = "direct-path"
+    reference_path_m: Annotated[Quantity, within(0, 1e6, "m")] = 0.0
+    tx_gain_db: Level | None = None
+    rx_gain_db: Level | None = None
+
+    @field_validator("driver")
+    @classmethod
+    def _check_driver(cls, driver: str) -> str:
+        require_choice("driver", driver, ["soapysdr"])
+        return driver
+
+    def conflicts(self) -> Iterator[str]:
+        if max(self.pulse_s, self.swath_m * 1e-8) * self.sample_rate_hz > _MOST_BURST_SAMPLES:
+            yield f"pulse_s or swath_m needs more than {_MOST_BURST_SAMPLES:g} samples in a burst"
+            return
+        try:
+            waveform = self.waveform_plan()
+        except InputError as error:
+            yield str(error)
+            return
+        if waveform.steps * waveform.kept > _MOST_POINTS:
+            yield f"start_hz, stop_hz and swath_m give more than {_MOST_POINTS} frequencies"
+        if waveform.steps > 1 and self.reference == "none":
+            yield f"this band needs {waveform.steps} tunings, each of which leaves a random phase; set a reference"
+        if waveform.steps > 1 and self.step_s <= self.pulse_s:
+            yield "step_s must be longer than pulse_s"
+
+    @property
+    def frequency_hz(self) -> Real:
+        return self.waveform_plan().frequency_hz
+
+    def waveform_plan(self) -> Waveform:
+        return Waveform.design(self.start_hz, self.stop_hz, self.sample_rate_hz, self.pulse_s, self.swath_m)

@@ -1,0 +1,78 @@
+"""The `simulation` section, which only the simulators read."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, ValidationInfo
+
+from isarlab.acquisition.campaign._quantities import Angle, Coordinate, Level, Positive, Range, Size, Wait, within
+from isarlab.core import Quantity, Settings, require_choice
+
+
+def _known_to_simulator(what: str) -> AfterValidator:
+    def check(word: str, info: ValidationInfo) -> str:
+        if simulator := (info.context or {}).get("simulator"):
+            require_choice(what, word, simulator[what])
+        return word
+
+    return AfterValidator(check)
+
+
+class ScattererSettings(Settings):
+    x_m: Coordinate
+    y_m: Coordinate
+    z_m: Coordinate = 0.0
+    rcs_dbsm: Level = 0.0
+    phase_deg: Angle = 0.0
+
+
+class FaultSettings(Settings):
+    kind: Annotated[str, _known_to_simulator("fault")]
+    at: int = Field(1, ge=1)
+    every: int | None = Field(None, ge=1)
+    delay_s: Wait = 5.0
+
+
+class FlightSettings(Settings):
+    range_m: Range
+    azimuth_deg: Angle
+    speed_m_s: Annotated[Quantity, within(0, 1e5, "m/s")]
+    heading_deg: Angle
+    height_m: Coordinate = 0.0
+    turn_deg_s: Annotated[Quantity, within(-1e4, 1e4, "deg/s")] = 0.0
+
+    def conflicts(self) -> Iterator[str]:
+        if abs(self.height_m) >= self.range_m:
+            yield "height_m must be less than range_m"
+
+
+class TrackErrorSettings(Settings):
+    rate_hz: Annotated[Positive, within(1e-3, 1e4, "Hz")] = 10.0
+    range_m: Annotated[Quantity, within(0, 1e6, "m")] = 5.0
+    angle_deg: Annotated[Quantity, within(0, 360, "deg")] = 0.1
+    wild_share: Quantity = Field(0.01, ge=0, le=1)
+
+
+class RoomSettings(Settings):
+    """A key left out keeps the simulator's own figure."""
+
+    cable_delay_s: Annotated[Quantity, within(-1e-3, 1e-3, "s")] | None = None
+    ripple_db: Annotated[Quantity, within(-20, 20, "dB")] | None = None
+    leakage_dbsm: Level | None = None
+    wall_dbsm: Level | None = None
+    mount_dbsm: Level | None = None
+    drift_db: Annotated[Quantity, within(-20, 20, "dB")] | None = None
+    drift_s: Annotated[Quantity, within(-1e-6, 1e-6, "s")] | None = None
+
+
+class SimulationSettings(Settings):
+    ideal: bool = False
+    speed: Annotated[Positive, within(1e-3, 1e9)] | None = None
+    seed: int = Field(0, ge=0)
+    scatterers: tuple[ScattererSettings, ...] = ()
+    faults: tuple[FaultSettings, ...] = ()
+    quirks: tuple[Annotated[str, _known_to_simulator("quirk")], ...] = ()
+    sphere_diameter_m: Size | None = None
+    room: RoomSettings = RoomSettings()
+    flight: FlightSettings | None = None
+    track_errors: TrackErrorSettings = TrackErrorSettings.model_validate({})

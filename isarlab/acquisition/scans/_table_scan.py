@@ -1,0 +1,127 @@
+"""What the two turntable scans share: the geometry, and knowing where the table is from one connection to the next."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from isarlab.acquisition._journal_writer import JournalWriter
+from isarlab.acquisition._lost_position import LastKnown, find_table
+from isarlab.acquisition._session import Session, Stopwatch
+from isarlab.acquisition._station import Station
+from isarlab.acquisition.campaign import Campaign, GeometrySettings
+from isarlab.acquisition.scans._scan import Poses
+from isarlab.core import Complex, InstrumentError, Real, antenna_positions
+from isarlab.drivers import PositionLostError
+from isarlab.formats.native import Journal
+
+
+def geometry_arrays(geometry: GeometrySettings, angle_deg: Real) -> dict[str, Any]:
+    """A capture's, for raw sweeps at those angles."""
+    if geometry.elevation_deg == 0:
+        return {"angle_deg": angle_deg, "range_m": geometry.range_m, "reference_range_m": 0.0}
+    return {
+        "antenna_m": antenna_positions(angle_deg, geometry.range_m, geometry.elevation_deg),
+        "reference_range_m": 0.0,
+    }
+
+
+def last_angle_deg(journal: Journal) -> float:
+    """That of the last sweep; or, before the first, where the table stood when the journal began."""
+    if pulses := journal.pulses():
+        return journal.sweep(pulses[-1])[1].get("angle_deg", 0.0)
+    return journal.header.get("stood_deg", 0.0)
+
+
+class TableScan(ABC):
+    sweeps_in_a_commit = 1
+    dtype = "<c16"
+
+    def __init__(self, campaign: Campaign, session: Session, station: Station) -> None:
+        self._table, self._geometry = campaign.lab_table, campaign.lab_geometry
+        self._session, self._station = session, station
+        self.poses = Poses({"angle_deg": self._table.angles_deg})
+        self._position_known = False
+        # Someone has just started the run. After a fault in the night no one is there to ask.
+        self._attended = True
+        self._previous: Complex | None = None
+
+    def prepare(self) -> dict[str, Any]:
+        positioner, parked = self._station.positioner, self._session.parked
+        if self._table.home:
+            positioner.home()
+        elif parked:
+            known = LastKnown(parked.zero_deg, (parked.angle_deg,))
+            find_table(positioner, known, self._station.sweep_still_target, self._session.access.prompt)
+        self._position_known = True
+        # Reading the angle also raises if the controller is locked.
+        return {"stood_deg": positioner.angle_deg(), "zero_deg": positioner.zero_deg}
+
+    def planned_arrays(self) -> dict[str, Any]:
+        return {"time_s": np.zeros(len(self.poses)), **geometry_arrays(self._geometry, self.poses.columns["angle_deg"])}
+
+    def note_fault(self, writer: JournalWriter, fault: InstrumentError | None) -> None:
+        self._writer, self._attended = writer, fault is None
+        if isinstance(fault, PositionLostError):
+            self._note_doubt()
+
+    def begin(self, writer: JournalWriter, reconnected: set[str]) -> None:
+        self._clock = Stopwatch(writer.journal.header["record"]["epoch_utc"])
+        self._position_known &= "turntable" not in reconnected
+        if not self._position_known:
+            with self._station.using("turntable"):
+                self._find_position()
+            self._position_known = True
+
+    def end(self) -> None:
+        self._writer.commit()
+        self._writer.wait()
+        positioner, angle_deg = self._station.positioner, self._rest_deg()
+        # The next stage opens the port anew, and some controllers then count from wherever they stand.
+        if self._parks_at_zero:
+            with self._station.using("turntable"):
+                angle_deg = positioner.go(0.0)
+        self._writer.note("facts", {"table_left_deg": angle_deg + 0.0, "table_zero_deg": positioner.zero_deg or None})
+
+    def close(self) -> None:  # noqa: B027
+        """The station holds the instruments."""
+
+    @property
+    def _parks_at_zero(self) -> bool:
+        return self._session.park_at_end and self._table.allows(0)
+
+    def _entries(self, time_s: float, angle_deg: float) -> dict[str, Any]:
+        arrays = geometry_arrays(self._geometry, np.array(angle_deg))
+        lifted = {"antenna_m": arrays["antenna_m"]} if "antenna_m" in arrays else {}
+        return {"time_s": time_s, "angle_deg": angle_deg, **lifted}
+
+    def _find_position(self) -> None:
+        journal, positioner = self._writer.journal, self._station.positioner
+        if self._table.home:
+            positioner.home()
+            return
+        zeros_deg = [journal.header.get("zero_deg", 0.0), *journal.notes("zero_deg")]
+        places_deg, sweeps = self._whereabouts(journal)
+        if self._writer.stored == len(self.poses) and self._parks_at_zero:
+            parked = journal.notes("facts")
+            places_deg, sweeps = ((0.0,), ()) if parked else ((*places_deg, 0.0), sweeps)
+        known = LastKnown(zeros_deg[-1], places_deg, sweeps, restarted=self._in_doubt())
+        ask = self._session.access.prompt if self._attended else None
+        find_table(positioner, known, self._station.sweep_still_target, ask, self._note_doubt)
+        if self._in_doubt() or positioner.zero_deg != known.zero_deg:
+            self._writer.note("zero_deg", positioner.zero_deg)
+
+    def _note_doubt(self) -> None:
+        """A kill must not make a broken count look whole, so the doubt is stored. The next zero ends it."""
+        self._writer.note("doubt", len(self._writer.journal.notes("zero_deg")))
+
+    def _in_doubt(self) -> bool:
+        return len(self._writer.journal.notes("zero_deg")) in self._writer.journal.notes("doubt")
+
+    @abstractmethod
+    def _whereabouts(self, journal: Journal) -> tuple[tuple[float, ...], tuple[tuple[float, Complex], ...]]:
+        """`LastKnown`'s places and sweeps."""
+
+    @abstractmethod
+    def _rest_deg(self) -> float:
+        """Where the table stands once every pose is measured."""

@@ -1,0 +1,77 @@
+"""Saving any value, in the format that a file's suffix names."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from isarlab.core import (
+    BatchResult,
+    Calibration,
+    Capture,
+    CheckReport,
+    Image,
+    InputError,
+    Plan,
+    RcsPattern,
+    ScattererFit,
+    Track,
+)
+from isarlab.formats._atomic import write_bytes
+from isarlab.formats._containers import RECORD_SUFFIXES, Record, write_record
+from isarlab.formats.native import (
+    Result,
+    calibration_to_record,
+    result_to_json,
+    result_to_record,
+    to_record,
+    write_batch_summary,
+    write_rcs,
+    write_scatterers,
+    write_track,
+)
+
+Value: TypeAlias = Capture | Image | Calibration | Result
+
+
+def _write_json(path: Path, value: Plan | CheckReport | BatchResult) -> None:
+    write_bytes(path, result_to_json(value))
+
+
+_TEXT_WRITERS: dict[type, dict[str, Callable[[Path, Any], None]]] = {
+    RcsPattern: {".csv": write_rcs},
+    ScattererFit: {".csv": write_scatterers, ".json": write_scatterers},
+    Track: {".csv": write_track},
+    Plan: {".json": _write_json},
+    CheckReport: {".json": _write_json},
+    BatchResult: {".csv": write_batch_summary, ".json": _write_json},
+}
+
+
+def save(value: Value, path: str | os.PathLike[str]) -> None:
+    """Write a value, in the format that the suffix names. Any file of that name is replaced, whole or not at all.
+
+    Args:
+        value: whatever a function of isarlab returns.
+        path: .h5, .npz or .mat for any value. An RCS pattern, scatterers, a track and a batch's result may also be
+            .csv; scatterers, a plan, a check's report and a batch's result may be .json.
+    """
+    if not isinstance(value, Value):
+        raise InputError(f"cannot save a {type(value).__name__}; give a whole value that isarlab has returned")
+    path, writers = Path(path), _TEXT_WRITERS.get(type(value), {})
+    require_suffix(path, (*RECORD_SUFFIXES, *writers))
+    if path.suffix.lower() in writers:
+        writers[path.suffix.lower()](path, value)
+    else:
+        write_record(path, record_of(value))
+
+
+def record_of(value: Value) -> Record:
+    if isinstance(value, Capture | Image):
+        return to_record(value)
+    return calibration_to_record(value) if isinstance(value, Calibration) else result_to_record(value)
+
+
+def require_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}; end its name with one of {', '.join(suffixes)}")

@@ -1,0 +1,68 @@
+"""Puts together what reaches a campaign's instruments: real or simulated, and a script's own."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TextIO
+
+from isarlab.acquisition import Access
+from isarlab.acquisition.campaign import Campaign, CampaignSource, read_campaign
+from isarlab.workflows._outputs import require_transcript
+
+Prompt = Callable[[str], str | None]
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The arguments that `acquire`, `check` and `open_bench` share."""
+
+    simulate: bool = False
+    prompt: Prompt | None = None
+    transcript: Path | None = None
+    radar: Any = None
+    table: Any = None
+
+    def read(self, source: CampaignSource) -> tuple[Campaign, str]:
+        own = [role for role, given in (("radar", self.radar), ("turntable", self.table)) if given is not None]
+        if not self.simulate:
+            return read_campaign(source, own=own)
+        from isarlab.workflows._simulation import read_for_simulation
+
+        return read_for_simulation(source, own)
+
+    @contextmanager
+    def opened(self, campaign: Campaign, table_deg: float = 0.0) -> Iterator[tuple[Campaign, Access]]:
+        """The campaign as addressed. A real table is where the last run left it, so a simulated one starts there."""
+        with ExitStack() as stack:
+            access = Access(self._ask, own_radar=self.radar, own_table=self.table)
+            if self.transcript:
+                access = replace(access, transcript=stack.enter_context(_appending_to(self.transcript)))
+            if self.simulate:
+                from isarlab.workflows._simulation import simulated
+
+                simulation = stack.enter_context(simulated(campaign, start_deg=table_deg))
+                campaign, access = simulation.campaign, simulation.access(access, self._ask if self.prompt else None)
+            yield campaign, access
+
+    def _ask(self, question: str) -> str:
+        answer = (self.prompt or ask_at_keyboard)(question)
+        return "" if answer is None else str(answer)
+
+
+def ask_at_keyboard(question: str) -> str:
+    try:
+        return input(question)
+    except (OSError, RuntimeError):  # There is no keyboard: a service, pythonw, or a test runner.
+        raise EOFError from None
+
+
+@contextmanager
+def _appending_to(path: Path) -> Iterator[TextIO]:
+    require_transcript(path)
+    file = path.open("a", encoding="utf-8")
+    try:
+        yield file
+    finally:
+        with suppress(OSError):  # The measurement matters more than its log.
+            file.close()
