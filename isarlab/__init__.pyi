@@ -5,6 +5,7 @@ from .core import (
     BatchItem as BatchItem,
     BatchResult as BatchResult,
     Calibration as Calibration,
+    CalibrationErrors as CalibrationErrors,
     Capture as Capture,
     CheckReport as CheckReport,
     Grid as Grid,

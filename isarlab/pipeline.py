@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from isarlab.core import (
     Calibration,
@@ -22,14 +23,15 @@ from isarlab.core import (
     require_choice,
     single_threaded_blas,
     warn,
+    with_antennas,
 )
-from isarlab.processing import DEFAULT_WINDOW, WINDOWS
+from isarlab.processing import DEFAULT_WINDOW, WINDOWS, in_trusted_band
 from isarlab.processing.imaging import (
     Extent,
     backproject,
     check_request,
     grid_for,
-    mean_spreading,
+    mean_gain,
     range_doppler,
     require_even,
     scaled_range_doppler,
@@ -87,23 +89,29 @@ def rcs(
     far_field: bool = True,
     keep_m: Extent | None = None,
     remove_m: Extent | None = None,
+    beamwidth_deg: float | None = None,
+    antenna_gain: ArrayLike | None = None,
+    target_height_m: float | None = None,
     progress: Progress | None = None,
 ) -> RcsPattern:
-    """The RCS of a calibrated capture against angle and frequency, over its trusted band.
-
-    The result has `values` (channel, angle, frequency), whose squared size is in square metres, `angle_deg`,
-    `frequency_hz`, `trusted`, `noise_floor_db`, and `sector_db()` for the mean and the median.
+    """The RCS of a calibrated capture against angle and frequency, over its trusted band, with its uncertainty.
 
     Args:
         capture: from `calibrate`.
         far_field: turn a near-field measurement into the far field, where there are enough angles to image it.
         keep_m: (x0, x1, y0, y1), the only region of the target to count.
         remove_m: likewise, a region to leave out, such as the mount.
+        beamwidth_deg: each antenna's one-way half-power width, aimed at the centre. By default the capture's.
+        antenna_gain: instead, rows of an angle off the antenna's axis in degrees, and its one-way gain there in dB.
+        target_height_m: the whole height, half above the centre and half below. The uncertainty then allows for it.
+            Without it the result holds for a target up to its `tallest_target_m`.
         progress: as in `form_image`.
     """
-    from isarlab.processing.rcs import rcs_pattern
+    from isarlab.processing.rcs import RcsRequest, rcs_pattern
 
-    return rcs_pattern(capture, far_field, keep_m, remove_m, progress)
+    request = RcsRequest(far_field, keep_m, remove_m, target_height_m)
+    with single_threaded_blas():
+        return rcs_pattern(with_antennas(capture, beamwidth_deg, antenna_gain), request, progress)
 
 
 def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", subaperture: int | None = None) -> Capture:
@@ -202,6 +210,8 @@ def form_image(
     subaperture: int | None = None,
     interval: tuple[float, float] | str = "auto",
     rotation: str = "auto",
+    beamwidth_deg: float | None = None,
+    antenna_gain: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Image:
     """Image every channel of a capture. What was chosen is the last step of the image's provenance.
@@ -222,6 +232,8 @@ def form_image(
             capture of a moving target.
         rotation: where neither geometry nor track is known, 'auto' estimates the turn from the data, for cross-range
             in metres; 'none' keeps Doppler, as the method 'range-doppler' does.
+        beamwidth_deg: as in `rcs`. The antennas' pattern is undone, so that a point reads the same anywhere.
+        antenna_gain: likewise.
         progress: called with the work done and the whole work, where that is long.
     """
     require_choice("method", method, _METHODS)
@@ -232,6 +244,9 @@ def form_image(
     if count is not None and method != "music":
         raise InputError("a count is only for the method 'music'")
     require_choice("rotation", rotation, ("auto", "none"))
+    capture = with_antennas(capture, beamwidth_deg, antenna_gain)
+    if method in ("sparse", "music"):  # They have no window to hide the ends of the band.
+        capture = in_trusted_band(capture)
     capture = prepare(
         capture, align, autofocus, subaperture, interval, rotation == "auto" and method != "range-doppler"
     )
@@ -274,8 +289,8 @@ def form_image(
 
     axes: dict[str, Any] = {cross_range_axis(capture): grid.x_m}
     if has_geometry(capture):
-        if capture.scale == "sqrt(m2)" and method != "music":
-            values = values / mean_spreading(capture, grid, chosen.get("window", "none"))
+        if method != "music":
+            values = values / mean_gain(capture, grid, chosen.get("window", "none"))
         aspect_deg = np.degrees(geometry_of(capture).aspect_rad())
         axes |= {"aspect_deg": [aspect_deg.min(), aspect_deg.max()], "may_be_mirrored": capture.angles_estimated}
     return Image(
@@ -296,11 +311,13 @@ def find_scatterers(
     window_lengths: tuple[int, int] | None = None,
     align: str | None = None,
     autofocus: str | None = None,
+    beamwidth_deg: float | None = None,
+    antenna_gain: ArrayLike | None = None,
 ) -> ScattererFit:
-    """Fit point scatterers to each channel, more finely than an image resolves them.
+    """Fit point scatterers to each channel, more finely than an image resolves them, over the trusted band.
 
     The result has `points`, strongest first, each with `x_m` (or its Doppler), `y_m`, `amplitude`, `phase_deg` and
-    their standard errors; and `residual_energy`, by channel.
+    their standard errors, and `rcs_dbsm` if the capture is calibrated; and `residual_energy`, by channel.
 
     Args:
         capture: the echoes.
@@ -309,10 +326,12 @@ def find_scatterers(
         window_lengths: the pencil's K along frequency and L along pulses. By default, half of each.
         align: as in `form_image`.
         autofocus: likewise.
+        beamwidth_deg: likewise.
+        antenna_gain: likewise.
     """
     from isarlab.processing.scatterers import Request, scatterers_of
 
-    capture = prepare(capture, align, autofocus)
+    capture = in_trusted_band(prepare(with_antennas(capture, beamwidth_deg, antenna_gain), align, autofocus))
     points, residual = scatterers_of(capture, Request(count, window_lengths, refine))
     provenance = capture.provenance.after("scatterers", count=len(points), refined=refine, estimated=count is None)
     return ScattererFit(

@@ -16,6 +16,7 @@ from isarlab.instruments import Connection
 from isarlab.sim_hardware._bench import Bench
 from isarlab.sim_hardware.instruments._registry import SIMULATORS
 from isarlab.sim_hardware.instruments._server import Server, lines
+from isarlab.sim_hardware.physics._antennas import Stand
 from isarlab.sim_hardware.physics._scene import Point, Scene
 
 VNAS = [name for name in _BUILT_IN["vna"] if name != "litevna"]
@@ -23,7 +24,7 @@ TABLES = [name for name in _BUILT_IN["turntable"] if name != "manual"]
 
 
 def make_bench(speed=None, points=((0.4, 0.1, -10),), range_m=3.0, **options):
-    return Bench(Scene(tuple(Point(*point) for point in points), range_m), speed, **options)
+    return Bench(Scene(tuple(Point(*point) for point in points), Stand(range_m)), speed, **options)
 
 
 def visa(server):

@@ -3,9 +3,15 @@
 import numpy as np
 
 from isarlab import Capture, Standard
+from isarlab.calibration._standards import View, seen_from
 from tests.support import C, circle, noise
 
 BAND = np.linspace(8e9, 12e9, 401)
+
+
+def echo_of(standard, frequency_hz, range_m):
+    """At that range. test_rooms.py holds this against physical optics."""
+    return seen_from(standard, frequency_hz, View(range_m, 0.0, np.ones_like))[0]
 
 
 def sweeps(points=(), angle_deg=(0.0,), range_m=5.0, standard=None, drift=(0, 0), seed=0, frequency_hz=BAND, room=True):
@@ -16,7 +22,7 @@ def sweeps(points=(), angle_deg=(0.0,), range_m=5.0, standard=None, drift=(0, 0)
         distance_m = np.linalg.norm(antenna_m - [x, y, 0], axis=1)[:, None]
         total += 10 ** (level_dbsm / 20) * np.exp(-1j * k * distance_m) / distance_m**2
     if standard:
-        total += standard.amplitude(frequency_hz) * np.exp(-1j * k * range_m) / range_m**2
+        total += echo_of(standard, frequency_hz, range_m) * np.exp(-1j * k * range_m) / range_m**2
     if room:
         total += 0.13 * np.exp(-0.1j * k) + 0.01 * np.exp(-8.4j * k) + 1e-3 * np.exp(-5.05j * k)
     warmth = np.linspace(1, 0.4, len(total))[::-1, None]

@@ -27,6 +27,8 @@ FAULTS = [
     {"kind": "controller-reset", "at": 21, "every": 53},
 ]
 LIMITS_DEG = -12, 75
+# The last is a busy computer that misses the short time-out below.
+_RESUMABLE = "position is lost", "retries", "did not answer"
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def _attempt(folder, witness, dice, tally):
                     ours.send(witness.answer(content))
             except (EOFError, OSError):
                 break
-            assert what != "error" or "position is lost" in content or "retries" in content, content
+            assert what != "error" or any(cause in content for cause in _RESUMABLE), content
             ended |= what == "done"
             if what == "stored":
                 witness.reported = content

@@ -28,8 +28,8 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
     if campaign.schedule:
         return _field_plan(campaign, campaign.schedule, points, target_size_m, resolution_m)
     table, geometry = campaign.lab_table, campaign.lab_geometry
-    if target_size_m is None and campaign.simulation and campaign.simulation.scatterers:
-        target_size_m = 2 * max(math.hypot(point.x_m, point.y_m) for point in campaign.simulation.scatterers) or None
+    if target_size_m is None and campaign.simulation:
+        target_size_m = 2 * campaign.simulation.reach_m or None
     angles_deg, frequency_hz = table.angles_deg, np.linspace(radar.start_hz, radar.stop_hz, points)
     # Resolution along one axis does not depend on the other's count, so neither is built in full.
     antenna_m = antenna_positions(angles_deg, geometry.range_m, geometry.elevation_deg)

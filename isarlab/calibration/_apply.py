@@ -1,15 +1,17 @@
 """Applies a calibration, always in this order: background and drift, range gate, reference or delay, clutter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from isarlab.calibration._background import fit_drift, raw_sweeps, room_for
+from isarlab.calibration._background import raw_sweeps, rows_for
 from isarlab.calibration._band import Band, Gate
+from isarlab.calibration._channels import CROSS_POLAR, is_named_cross_polar
 from isarlab.calibration._matching import cut_to, indices_in, require_raw, settings_of, warn_of_other_settings
+from isarlab.calibration._room import UNFITTED_DRIFT_DB, without_room
+from isarlab.calibration._scaling import Scaling, scaling_for
 from isarlab.core import (
-    SPEED_OF_LIGHT_M_S,
     Calibration,
     Capture,
     Complex,
@@ -17,7 +19,6 @@ from isarlab.core import (
     Real,
     centre_range_m,
     warn,
-    wavenumber,
 )
 
 GateChoice = tuple[float, float] | str
@@ -28,53 +29,37 @@ _GATE_EDGE_CELLS = 8
 _FEWEST_CLUTTER_PULSES = 8
 
 
-@dataclass(frozen=True)
-class _Scaling:
-    """What takes raw sweeps to the centre, and to square metres if there is a reference.
-
-    Attributes:
-        gains: (channel, frequency), to multiply by.
-        centre_m: (channel), the centre's range in the raw sweeps, cables included.
-        located: whether that is really known.
-        step: what to call this in the provenance; empty if it does nothing but refer the phase.
-        cable_delay_ns: of the first channel, where it is known.
-        reference_range_m: of the result.
-    """
-
-    gains: Complex
-    centre_m: Real
-    located: bool
-    step: str
-    cable_delay_ns: float | None
-    reference_range_m: Any
-
-
 def apply_calibration(
     capture: Capture, calibration: Calibration, gate_m: GateChoice, drift: DriftChoice, remove_clutter: bool
 ) -> Capture:
     require_raw("capture", capture)
-    scaling, absolute = _scaling(capture, calibration), calibration.response is not None
+    capture = _calibrated_channels(capture, calibration)
+    scaling, absolute = scaling_for(capture, calibration), calibration.response is not None
     warn_of_other_settings("calibration", calibration.settings, settings_of(capture))
     band = _band_if_even(capture, needed=not isinstance(gate_m, str) or not isinstance(drift, str))
+    span_m = _gate_span_m(gate_m, band, capture, scaling.located)
     order: list[str] = []
     facts: dict[str, Any] = {"order": order}
 
-    channels = list(raw_sweeps(capture))
+    channels, errors = list(raw_sweeps(capture)), calibration.errors
     if calibration.background is not None:
         background = cut_to("background", calibration.background, capture.frequency_hz, capture.channels)
-        channels, drift_facts = _without_room(channels, room_for(capture, background, band), band, drift)
-        facts |= drift_facts
+        removed = without_room(capture, background, band, drift, scaling, span_m)
+        channels, facts = removed.channels, facts | removed.facts
+        errors = errors and replace(errors, drift_db=removed.drift_db, room_db=removed.room_db)
         order.append("background")
+    elif errors:
+        errors = replace(errors, drift_db=UNFITTED_DRIFT_DB)
 
-    span_m = _gate_span_m(gate_m, band, capture, scaling.located)
     gates = [Gate(band, *(centre_m + np.array(span_m))) for centre_m in scaling.centre_m] if band and span_m else []
     floor_db = None if band is None else _noise_floor_db(channels, band, gates, scaling)
-    facts["noise_floor_dbsm" if absolute else "noise_floor_db"] = floor_db
     if gates:
         channels = [gate.apply(sweeps, gain) for gate, sweeps, gain in zip(gates, channels, scaling.gains, strict=True)]
         order.append("gate")
     else:
         channels = [sweeps * gain.astype(sweeps.dtype) for sweeps, gain in zip(channels, scaling.gains, strict=True)]
+    if scaling.by_pulse is not None:
+        channels = [sweeps * scaling.by_pulse[:, None].astype(sweeps.real.dtype) for sweeps in channels]
     if scaling.step:
         order.append(scaling.step)
 
@@ -85,6 +70,7 @@ def apply_calibration(
         raise InputError("there is nothing to calibrate with; give a background, a reference, a cable delay or a gate")
 
     trusted_hz = _trusted_hz(capture.frequency_hz, gates, calibration.facts.get("trusted_hz"))
+    facts["noise_floor_dbsm" if absolute else "noise_floor_db"] = floor_db
     facts |= {name: value for name, value in calibration.facts.items() if name != "trusted_hz"}
     facts["gate_m"] = [round(edge, 3) for edge in span_m] if gates and span_m else None
     facts["trusted_hz"] = None if trusted_hz is None else trusted_hz.tolist()
@@ -96,45 +82,33 @@ def apply_calibration(
         scale="sqrt(m2)" if absolute else "relative",
         trusted_hz=trusted_hz,
         noise_floor_db=floor_db,
+        errors=errors,
         provenance=capture.provenance.after("calibrate", result="dBsm" if absolute else "relative, not dBsm", **facts),
     )
 
 
 def require_fit(calibration: Calibration, planned: Capture, frequency_hz: Real) -> None:
     """Raises if it could not be applied to a capture with these poses and channels, and those frequencies."""
-    indices_in("calibration", calibration.frequency_hz, calibration.channels, frequency_hz, planned.channels)
+    channels = _calibrated_channels(planned, calibration).channels
+    indices_in("calibration", calibration.frequency_hz, calibration.channels, frequency_hz, channels)
     if calibration.response is not None and calibration.range_m is None:
         raise InputError("the calibration does not state its range, so it cannot serve a campaign")
     if calibration.background is not None:
-        room_for(planned, calibration.background, None)
+        rows_for(planned, calibration.background)
 
 
-def _scaling(capture: Capture, calibration: Calibration) -> _Scaling:
-    rows, steps = indices_in(
-        "calibration", calibration.frequency_hz, calibration.channels, capture.frequency_hz, capture.channels
-    )
-    ranges_m, wavenumbers = centre_range_m(capture), wavenumber(capture.frequency_hz)
-    range_m = 0.0 if ranges_m is None else float(ranges_m[capture.valid].mean())
-    delay_m = np.zeros(rows.size) if calibration.delay_m is None else calibration.delay_m[rows]
-    delay_ns = None if calibration.delay_m is None else round(2e9 * float(delay_m[0]) / SPEED_OF_LIGHT_M_S, 4)
-    # Sweeps are referred to one range. Where the antenna's own varies, the capture must say so.
-    zero_m = range_m if ranges_m is not None and np.ptp(ranges_m) > 1e-9 else None
-
-    if calibration.response is None:
-        if ranges_m is None and capture.reference_range_m is not None:
-            zero_m = 0.0
-        gains = np.exp(1j * np.outer(delay_m + range_m, wavenumbers))
-        step = "" if delay_ns is None else "cable delay"
-        return _Scaling(gains, delay_m + range_m, bool(step) and ranges_m is not None, step, delay_ns, zero_m)
-
-    if (ranges_m is None) != (calibration.range_m is None):
-        raise InputError(
-            "only one of the capture and the calibration states its range; give range_m to both or neither"
-        )
-    spreading = (range_m / calibration.range_m) ** 2 if calibration.range_m else 1.0
-    gains = spreading * np.exp(1j * wavenumbers * range_m) / calibration.response[np.ix_(rows, steps)]
-    # With no range to take off it, the reference's delay is not the cables' alone.
-    return _Scaling(gains, delay_m + range_m, True, "reference", None if ranges_m is None else delay_ns, zero_m)
+def _calibrated_channels(capture: Capture, calibration: Calibration) -> Capture:
+    """A capture has one scale, so a channel that cannot be given in dBsm is left out of it."""
+    refused = dict(calibration.refused)
+    # The first release let a sphere's leakage stand as the response of a cross-polar channel.
+    if str(calibration.facts.get("reference")).startswith(("sphere of", "plate of", "trihedral of", "cylinder of")):
+        refused |= dict.fromkeys(filter(is_named_cross_polar, calibration.channels), CROSS_POLAR)
+    kept = tuple(name for name in capture.channels if name not in refused)
+    for name in (name for name in capture.channels if name in refused):
+        if not kept:
+            raise InputError(f"{name} cannot be calibrated: {refused[name]}")
+        warn(f"{name} is left out: {refused[name]}")
+    return cut_to("capture", capture, capture.frequency_hz, kept)
 
 
 def _band_if_even(capture: Capture, needed: bool) -> Band | None:
@@ -145,25 +119,6 @@ def _band_if_even(capture: Capture, needed: bool) -> Band | None:
             raise
         warn("the frequencies are too few or uneven for a range gate or a drift fit, so neither is made")
         return None
-
-
-def _without_room(
-    channels: list[Complex], rooms: Complex, band: Band | None, drift: DriftChoice
-) -> tuple[list[Complex], dict[str, Any]]:
-    """The sweeps of each channel, and the facts of the largest drift."""
-    anchor_m = None if isinstance(drift, str) else drift
-    results, fits = [], []
-    for sweeps, room in zip(channels, rooms, strict=True):
-        if band and drift != "none" and (fit := fit_drift(sweeps, room[0], band, anchor_m)):
-            result = fit.undone(sweeps, band)
-            fits.append(fit.facts())
-        else:
-            result = sweeps.copy()
-        result -= room.astype(result.dtype)
-        results.append(result)
-    if fits or drift == "none":
-        return results, max(fits, key=lambda facts: abs(facts["gain_drift_db"]), default={})
-    return results, {"drift": "not fitted: the room has no strong echo that is clear of the target"}
 
 
 def _gate_span_m(gate_m: GateChoice, band: Band | None, capture: Capture, located: bool) -> tuple[float, float] | None:
@@ -177,9 +132,10 @@ def _gate_span_m(gate_m: GateChoice, band: Band | None, capture: Capture, locate
     return (-half_m, half_m) if half_m < band.period_m / 2 - _GATE_EDGE_CELLS * band.cell_m else None
 
 
-def _noise_floor_db(channels: list[Complex], band: Band, gates: list[Gate], scaling: _Scaling) -> float:
+def _noise_floor_db(channels: list[Complex], band: Band, gates: list[Gate], scaling: Scaling) -> float:
     """Of one calibrated sample, in the noisiest channel."""
     noise = np.array([band.noise_power(sweeps) for sweeps in channels]) * (gates[0].noise_share if gates else 1)
+    noise *= 1 if scaling.by_pulse is None else scaling.by_pulse.max() ** 2
     return round(float(10 * np.log10((noise * np.median(abs(scaling.gains) ** 2, axis=1)).max() + 1e-30)), 1)
 
 

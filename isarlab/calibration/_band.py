@@ -1,5 +1,7 @@
 """Range profiles and range gates on an evenly stepped band."""
 
+import math
+
 import numpy as np
 import scipy.fft
 
@@ -28,6 +30,14 @@ class Band:
         beyond_m = np.arange(size) / size * self._signed_period_m - about_m
         return about_m + beyond_m - self.period_m * np.rint(beyond_m / self.period_m)
 
+    def bin_m(self, size: int) -> float:
+        """From one bin of that inverse FFT to the next; negative for a descending sweep."""
+        return self._signed_period_m / size
+
+    def apart_m(self, one_m: float, other_m: float) -> float:
+        """How far the first range lies beyond the second, within half a period."""
+        return math.remainder(one_m - other_m, self.period_m)
+
     def power(self, sweeps: Complex, window: Real, padding: int = 4) -> Real:
         """The mean power profile of the sweeps, in which a unit point reads 1."""
         profiles = scipy.fft.ifft(sweeps * (window / window.sum()), padding * window.size, norm="forward")
@@ -39,7 +49,7 @@ class Band:
         ranges_m = self.ranges_m(power.size, about_m)
         top = int(np.argmax(power * (abs(ranges_m - about_m) <= reach_m)))
         offset = np.clip(peak_offsets(np.sqrt(power), np.array(top)), -0.5, 0.5)
-        return float(ranges_m[top] + offset * self._signed_period_m / power.size)
+        return float(ranges_m[top] + offset * self.bin_m(power.size))
 
     def noise_power(self, sweeps: Complex) -> float:
         """Of one sample, from the median of the range profile, most of which is empty."""

@@ -46,9 +46,10 @@ def calibrate(
     from isarlab import Calibration, Capture, Standard, load, load_calibration, measure_calibration, pipeline
     from isarlab.formats import RECORD_SUFFIXES
     from isarlab.formats.foreign import read_table
+    from isarlab.processing import within_band
     from isarlab.processing.imaging import strongest_echo_m
     from isarlab.reports import step_facts
-    from isarlab.workflows import Outputs, require_distinct, with_channel_and_range, within_band
+    from isarlab.workflows import Outputs, require_distinct, with_channel_and_range
 
     capture = with_channel_and_range(load(source), channel, range_m)
     capture = within_band(capture, *band_hz) if band_hz else capture
@@ -88,6 +89,7 @@ def calibrate(
             reference_background=load(reference_background) if reference_background else None,
             reference_range_m=reference_range_m,
             cable_delay_s=cable_delay_s,
+            drift=drift,
         )
     result = pipeline.calibrate(
         capture,

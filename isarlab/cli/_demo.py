@@ -21,5 +21,5 @@ def demo(
     files.check(outputs, IMAGE_SUFFIXES)
     with progress_bar("Measuring") as bar:
         capture = measure_demo(folder, overwrite, bar, bar.say)
-    image_to_files(capture, {}, {}, outputs, files, "Simulated aircraft", range_db=35)
+    image_to_files(capture, {}, {}, outputs, files, "Simulated aircraft", range_db=25)
     say(f"Open {outputs[-1]} in a browser.")

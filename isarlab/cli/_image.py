@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import complain, progress_bar, say, say_facts
 from isarlab.cli._options import (
     Align,
@@ -61,6 +62,8 @@ def image(
         typer.Option(metavar="T0:T1", help="The seconds to image; or best, all, or auto for best in a long capture."),
     ] = "auto",
     frames: Annotated[int, typer.Option(min=2, max=500, metavar="N", help="How many frames a .gif has.")] = 12,
+    beamwidth_deg: Beamwidth = None,
+    antenna_gain: AntennaGain = None,
     channel: Channel = None,
     dynamic_range_db: DynamicRange = 40,
     range_m: Range = None,
@@ -72,9 +75,9 @@ def image(
 
     require_choice("rotation", rotation, ("auto", "none"))
     capture = with_track(isarlab.load(source), track, site, target, track_offset_s, heading_deg)
-    files = Outputs([source], overwrite)
+    files = Outputs([source, antenna_gain], overwrite)
     files.check(outputs, (*IMAGE_SUFFIXES, ".gif"))
-    capture = with_channel_and_range(capture, channel, range_m)
+    capture = with_pattern(with_channel_and_range(capture, channel, range_m), beamwidth_deg, antenna_gain)
     options: dict[str, Any] = {
         "method": method,
         "extent_m": extent_m,

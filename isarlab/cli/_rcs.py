@@ -1,11 +1,13 @@
 """isarlab rcs"""
 
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from isarlab.cli._console import progress_bar, say, say_facts
+from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
+from isarlab.cli._console import complain, progress_bar, say, say_facts
 from isarlab.cli._options import Channel, Input, Overwrite, output_option
 
 Region = tuple[float, float, float, float] | None
@@ -23,27 +25,49 @@ def rcs(
     far_field: Annotated[bool, typer.Option(help="Turn a near-field measurement into the far field.")] = True,
     keep_m: Annotated[Region, typer.Option(metavar="X0 X1 Y0 Y1", help="The RCS of this region alone.")] = None,
     remove_m: Annotated[Region, typer.Option(metavar="X0 X1 Y0 Y1", help="Leave this region out.")] = None,
+    target_height_m: Annotated[
+        float | None, typer.Option(metavar="H", help="Its whole height, which the uncertainty then allows for.")
+    ] = None,
+    beamwidth_deg: Beamwidth = None,
+    antenna_gain: AntennaGain = None,
     channel: Channel = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """RCS against angle and frequency, from a calibrated capture."""
+    """RCS against angle and frequency, with its uncertainty, from a calibrated capture."""
     import isarlab
     from isarlab.formats import RECORD_SUFFIXES
     from isarlab.reports import rcs_facts, rcs_picture, rcs_report
     from isarlab.workflows import Outputs
 
-    capture, files = isarlab.load(source), Outputs([source], overwrite)
+    capture, files = (
+        with_pattern(isarlab.load(source), beamwidth_deg, antenna_gain),
+        Outputs([source, antenna_gain], overwrite),
+    )
     files.check(outputs, (".csv", ".png", ".html", *RECORD_SUFFIXES))
     capture = capture if channel is None else capture.select_channel(channel)
-    with progress_bar("Fitting the image") as progress:
-        pattern = isarlab.rcs(capture, far_field=far_field, keep_m=keep_m, remove_m=remove_m, progress=progress)
-    facts = rcs_facts(pattern, frequency_hz, sector_deg)
-    say_facts(facts)
+    with progress_bar("Fitting the image") as progress, warnings.catch_warnings(record=True) as caught:
+        pattern = isarlab.rcs(
+            capture,
+            far_field=far_field,
+            keep_m=keep_m,
+            remove_m=remove_m,
+            target_height_m=target_height_m,
+            progress=progress,
+        )
+    notes = [str(warning.message) for warning in caught]
+    for note in notes:
+        complain("warning", note)
+    say_facts(rcs_facts(pattern, frequency_hz, sector_deg))
     picture = b""
     for output in outputs:
         if (suffix := output.suffix.lower()) in (".png", ".html"):
             picture = picture or rcs_picture(pattern, source.name, frequency_hz)
-            files.write(picture if suffix == ".png" else rcs_report(source.name, pattern, picture, facts), output)
+            files.write(
+                picture
+                if suffix == ".png"
+                else rcs_report(source.name, pattern, picture, frequency_hz, sector_deg, notes),
+                output,
+            )
         else:
             files.save(pattern, output)
         say(f"Wrote {output}")

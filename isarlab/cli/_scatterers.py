@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import say, say_facts
 from isarlab.cli._options import Align, Autofocus, Channel, Count, Input, Overwrite, output_option
 
@@ -20,6 +21,8 @@ def scatterers(
     ] = None,
     align: Align = None,
     autofocus: Autofocus = None,
+    beamwidth_deg: Beamwidth = None,
+    antenna_gain: AntennaGain = None,
     channel: Channel = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -28,7 +31,10 @@ def scatterers(
     from isarlab.pipeline import prepare
     from isarlab.workflows import Outputs
 
-    capture, files = isarlab.load(source), Outputs([source], overwrite)
+    capture, files = (
+        with_pattern(isarlab.load(source), beamwidth_deg, antenna_gain),
+        Outputs([source, antenna_gain], overwrite),
+    )
     files.check(outputs, (".csv", ".json", ".png"))
     capture = prepare(capture if channel is None else capture.select_channel(channel), align, autofocus)
     fit = isarlab.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths)

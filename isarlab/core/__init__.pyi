@@ -1,3 +1,9 @@
+from ._antenna import (
+    field_off_axis as field_off_axis,
+    has_pattern as has_pattern,
+    two_way_field as two_way_field,
+    with_antennas as with_antennas,
+)
 from ._arrays import (
     Complex as Complex,
     Mask as Mask,
@@ -20,6 +26,7 @@ from ._capture import (
     valid_samples as valid_samples,
     with_pulses as with_pulses,
 )
+from ._error_budget import DB_PER_NEPER as DB_PER_NEPER, CalibrationErrors as CalibrationErrors
 from ._errors import (
     DamagedBurstError as DamagedBurstError,
     InputError as InputError,
@@ -63,7 +70,7 @@ from ._outcomes import (
 )
 from ._profiles import RangeProfiles as RangeProfiles
 from ._provenance import Provenance as Provenance, Step as Step
-from ._rcs import RcsPattern as RcsPattern
+from ._rcs import BUDGET_TERMS as BUDGET_TERMS, RcsPattern as RcsPattern
 from ._resolution import Resolution as Resolution, resolution_of as resolution_of
 from ._resources import (
     limited_threads as limited_threads,

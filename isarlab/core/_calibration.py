@@ -6,6 +6,7 @@ from typing import Any
 
 from isarlab.core._arrays import Complex, Real, finite_real, frozen_complex
 from isarlab.core._capture import Capture
+from isarlab.core._error_budget import CalibrationErrors
 from isarlab.core._frozen import deeply_frozen
 
 
@@ -21,7 +22,9 @@ class Calibration:
         delay_m: (channel), the range that cables add; None if unknown.
         range_m: where the reference stood.
         settings: the instrument and its settings, which a capture must share.
-        facts: the reference, its signal-to-noise ratio and the uncertainty that follows.
+        facts: the reference, its signal-to-noise ratio and the uncertainty that it alone brings.
+        errors: those of the reference and its placing.
+        refused: why each channel that is left out could not be calibrated.
     """
 
     frequency_hz: Real
@@ -32,6 +35,8 @@ class Calibration:
     range_m: float | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     facts: Mapping[str, Any] = field(default_factory=dict)
+    errors: CalibrationErrors | None = None
+    refused: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -40,6 +45,7 @@ class Calibration:
             delay_m=None if self.delay_m is None else finite_real("delay_m", self.delay_m),
             settings=deeply_frozen(self.settings),
             facts=deeply_frozen(self.facts),
+            refused=deeply_frozen(self.refused),
         )
 
     def __repr__(self) -> str:

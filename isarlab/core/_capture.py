@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex, numeric
+from isarlab.core._error_budget import CalibrationErrors
 from isarlab.core._errors import InputError, require_choice
 from isarlab.core._provenance import Provenance
 from isarlab.core._track import Track
@@ -51,6 +52,9 @@ class Capture:
         scale: 'uncalibrated'; 'relative'; or 'sqrt(m2)', where a point's squared amplitude is its RCS.
         trusted_hz: (2), the part of the band that gating has left trustworthy. None means all.
         noise_floor_db: of one calibrated sample, in dBsm if the scale is absolute. None if unknown.
+        errors: what calibration knows of its own errors. None if unknown.
+        beamwidth_deg: each antenna's one-way half-power width, aimed at the centre. None means even over the target.
+        antenna_gain: (row, 2), instead: degrees off the antenna's axis, and its one-way gain there in dB.
         from_sweep_files: whether it was read from an instrument's own files, which do not say where zero phase is.
         angles_estimated: whether `angle_deg` comes from the echoes, which cannot tell the sense of rotation.
         track: where a tracker saw the target.
@@ -74,6 +78,9 @@ class Capture:
     scale: str
     trusted_hz: Real | None
     noise_floor_db: float | None
+    errors: CalibrationErrors | None
+    beamwidth_deg: float | None
+    antenna_gain: Real | None
     from_sweep_files: bool
     angles_estimated: bool
     track: Track | None
@@ -99,6 +106,9 @@ class Capture:
         scale: str = "uncalibrated",
         trusted_hz: ArrayLike | None = None,
         noise_floor_db: float | None = None,
+        errors: CalibrationErrors | None = None,
+        beamwidth_deg: float | None = None,
+        antenna_gain: ArrayLike | None = None,
         from_sweep_files: bool = False,
         angles_estimated: bool = False,
         track: Track | None = None,
@@ -125,6 +135,9 @@ class Capture:
             scale=scale,
             trusted_hz=_shaped("trusted_hz", trusted_hz, (2,)),
             noise_floor_db=None if noise_floor_db is None else float(noise_floor_db),
+            errors=errors,
+            beamwidth_deg=_beamwidth(beamwidth_deg),
+            antenna_gain=_gain_table(antenna_gain),
             from_sweep_files=bool(from_sweep_files),
             angles_estimated=bool(angles_estimated),
             track=track,
@@ -152,6 +165,8 @@ class Capture:
     def _check_geometry(self) -> None:
         if self.antenna_m is not None and (self.angle_deg is not None or self.range_m is not None):
             raise InputError("antenna_m replaces angle_deg and range_m; give the positions or the angles, not both")
+        if self.beamwidth_deg is not None and self.antenna_gain is not None:
+            raise InputError("give the antennas a beamwidth or a table of gain, not both")
         if self.receiver_m is not None and self.antenna_m is None:
             raise InputError("receiver_m needs antenna_m, the transmitter's positions")
         if self.range_m is not None and (self.range_m <= 0).any():
@@ -247,6 +262,21 @@ def _dwell(dwell_s: float | None) -> float | None:
     if array.shape != () or array < 0:
         raise InputError("dwell_s must be one number, zero or above")
     return float(array)
+
+
+def _beamwidth(beamwidth_deg: float | None) -> float | None:
+    if beamwidth_deg is not None and not 1 <= beamwidth_deg <= 180:
+        raise InputError(f"beamwidth_deg must be from 1 to 180 degrees, not {beamwidth_deg}")
+    return None if beamwidth_deg is None else float(beamwidth_deg)
+
+
+def _gain_table(antenna_gain: ArrayLike | None) -> Real | None:
+    table = None if antenna_gain is None else finite_real("antenna_gain", antenna_gain)
+    if table is not None and not (table.ndim == 2 and table.shape[1] == 2 and np.unique(abs(table[:, 0])).size > 2):
+        raise InputError("antenna_gain must have rows of an angle in degrees and a gain in dB, at three angles or more")
+    if table is not None and abs(table[:, 0]).min() > 1:
+        raise InputError("antenna_gain must include the antenna's axis, at 0 degrees")
+    return table
 
 
 def _validity(valid: ArrayLike | None, pulses: int) -> Mask:

@@ -108,7 +108,11 @@ def valid_angles_deg(capture: Capture) -> Real:
     """As the turntable gave them, or else from the antenna's positions."""
     if capture.angle_deg is not None:
         return capture.angle_deg[capture.valid]
-    return np.degrees(geometry_of(capture).aspect_rad())
+    aspect_rad = geometry_of(capture).aspect_rad()
+    angle_deg = np.degrees(aspect_rad).round(9)
+    if is_whole_circle(aspect_rad):
+        angle_deg %= 360
+    return angle_deg + 0.0
 
 
 def is_whole_circle(aspect_rad: Real) -> bool:

@@ -1,6 +1,7 @@
 """Echo strength against angle and frequency."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,32 +9,46 @@ from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, froze
 from isarlab.core._errors import InputError
 from isarlab.core._provenance import Provenance
 
+BUDGET_TERMS = ("reference", "noise", "background and drift", "placing", "antenna pattern", "height", "transform")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class RcsPattern:
-    """Attributes:
-    values: (channel, angle, frequency). Their squared size is in square metres if `absolute`, and else relative.
-    measured: the same before any correction or editing.
-    angle_deg: (angle).
-    frequency_hz: (frequency), within the trusted band.
-    trusted: (angle), false near a sector's ends, where the far field needs angles that were not measured.
-    noise_floor_db: in dBsm if `absolute`; None if unknown.
+    """Made by `rcs`.
+
+    Attributes:
+        values: (channel, angle, frequency). Their squared magnitude is in square metres if `absolute`.
+        measured: the same before any correction or editing.
+        budget_db: (term, channel, angle, frequency), the standard deviation of each level from each of `terms`.
+        angle_deg: (angle).
+        frequency_hz: (frequency), within the trusted band.
+        trusted: (angle), false where the far field needs angles that were not measured.
+        noise_floor_db: in dBsm if `absolute`; None if unknown.
+        tallest_target_m: the height that the uncertainty allows for. None in the far field, where any will do.
+        least_beamwidth_deg: where the antennas' pattern is unknown, the narrowest beam that it allows for.
+        uncounted: the terms of which the capture says nothing, and which are therefore taken as zero.
     """
 
     values: Complex
     measured: Complex
+    budget_db: Real
     angle_deg: Real
     frequency_hz: Real
     trusted: Mask
     absolute: bool
     noise_floor_db: float | None
+    tallest_target_m: float | None
+    least_beamwidth_deg: float | None
+    uncounted: tuple[str, ...]
     channels: tuple[str, ...]
     provenance: Provenance
+    terms: tuple[str, ...] = BUDGET_TERMS
 
     def __post_init__(self) -> None:
         vars(self).update(
             values=frozen_complex(self.values),
             measured=frozen_complex(self.measured),
+            budget_db=frozen(self.budget_db, np.float32),
             angle_deg=finite_real("angle_deg", self.angle_deg),
             frequency_hz=finite_real("frequency_hz", self.frequency_hz),
             trusted=frozen(self.trusted, np.bool_),
@@ -43,6 +58,11 @@ class RcsPattern:
         shape = f"{self.angle_deg.size} angles x {self.frequency_hz.size} frequencies"
         return f"<RcsPattern of {', '.join(self.channels)}: {shape}>"
 
+    @cached_property
+    def uncertainty_db(self) -> Real:
+        """(channel, angle, frequency): one standard deviation of each level, the root sum of squares of its terms."""
+        return frozen(np.linalg.norm(self.budget_db, axis=0), np.float32)
+
     def nearest(self, frequency_hz: float | None) -> int:
         """The index of that frequency; by default, of the middle one."""
         low, high = self.frequency_hz.min(), self.frequency_hz.max()
@@ -50,11 +70,17 @@ class RcsPattern:
             raise InputError(f"{frequency_hz:g} Hz is outside the trusted band, {low:g} to {high:g} Hz")
         return int(abs(self.frequency_hz - (frequency_hz or (low + high) / 2)).argmin())
 
-    def sector_db(self, frequency_hz: float | None = None, sector_deg: tuple[float, float] | None = None) -> Real:
-        """(channel, 2): the mean, taken in square metres, and the median. The sector runs counter-clockwise."""
-        first, last = sector_deg or (0, 360)
+    def in_sector(self, sector_deg: tuple[float, float] | None = None) -> Mask:
+        """(angle): those of a sector, which runs counter-clockwise. By default the trusted ones, if there are any."""
+        if sector_deg is None:
+            return self.trusted if self.trusted.any() else ~self.trusted
+        first, last = sector_deg
         inside = (self.angle_deg - first + 1e-9) % 360 <= (360 if last - first >= 360 else (last - first) % 360) + 2e-9
         if not inside.any():
             raise InputError(f"no measured angle lies from {first:g} to {last:g} deg")
-        power = abs(self.values[:, inside, self.nearest(frequency_hz)]) ** 2
+        return inside
+
+    def sector_db(self, frequency_hz: float | None = None, sector_deg: tuple[float, float] | None = None) -> Real:
+        """(channel, 2): the mean, taken in square metres, and the median, over the angles of `in_sector`."""
+        power = abs(self.values[:, self.in_sector(sector_deg), self.nearest(frequency_hz)]) ** 2
         return 10 * np.log10(np.stack([power.mean(axis=1), np.median(power, axis=1)], axis=1) + 1e-30)

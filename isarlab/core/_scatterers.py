@@ -25,6 +25,8 @@ class Scatterer:
     amplitude_std: float
     phase_std_deg: float
     channel: str
+    rcs_dbsm: float | None = None
+    """None unless the capture is calibrated to square metres."""
 
     def __repr__(self) -> str:
         axis = next((name for name in COLUMN_AXES if getattr(self, name) is not None), None)

@@ -1,3 +1,4 @@
+from ._bands import in_trusted_band as in_trusted_band, within_band as within_band
 from ._centre import recentred as recentred
 from ._compression import Burst as Burst, Compressor as Compressor
 from ._peaks import peak_offsets as peak_offsets

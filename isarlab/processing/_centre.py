@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from isarlab.core import Capture, InputError, geometry_of, phasor, resolution_of, wavenumber
+from isarlab.core import Capture, InputError, centre_range_m, geometry_of, phasor, resolution_of, wavenumber
 from isarlab.processing._peaks import peak_places
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import Projector, axis_cells_m, frame_target, lay_grid, windowed_samples
@@ -19,7 +19,7 @@ _LEAST_APERTURE_DEG = 10
 
 
 def recentred(capture: Capture) -> Capture:
-    if capture.angle_deg is None or (resolution_of(capture).aperture_deg or 0) < _LEAST_APERTURE_DEG:
+    if not _is_on_a_turntable(capture) or (resolution_of(capture).aperture_deg or 0) < _LEAST_APERTURE_DEG:
         raise InputError(
             f"finding the rotation centre needs a turntable's angles, over {_LEAST_APERTURE_DEG} degrees or more"
         )
@@ -44,16 +44,27 @@ def recentred(capture: Capture) -> Capture:
     )
 
 
+def _is_on_a_turntable(capture: Capture) -> bool:
+    if capture.antenna_m is None:
+        return capture.angle_deg is not None
+    x_m, y_m, z_m = capture.antenna_m[capture.valid].T
+    return bool(max(np.ptp(np.hypot(x_m, y_m)), np.ptp(z_m)) < 1e-6)
+
+
 def _moved(capture: Capture, offset_m: float) -> Capture:
-    range_m = None if capture.range_m is None else capture.range_m + offset_m
+    """With the centre that much farther along the line of sight."""
+    moved, before_m = capture, centre_range_m(capture)
+    if capture.antenna_m is not None:
+        middle_m = capture.antenna_m if capture.receiver_m is None else (capture.antenna_m + capture.receiver_m) / 2
+        back_m = offset_m * middle_m / np.maximum(np.linalg.norm(middle_m, axis=1, keepdims=True), 1e-30)
+        receiver_m = None if capture.receiver_m is None else capture.receiver_m + back_m
+        moved = replace(capture, antenna_m=capture.antenna_m + back_m, receiver_m=receiver_m)
+    elif capture.range_m is not None:
+        moved = replace(capture, range_m=capture.range_m + offset_m)
     if capture.reference_range_m is not None:
-        return replace(capture, range_m=range_m)
+        return moved
     # Calibrated amplitudes are those of points at the centre, which has moved.
-    spreading = (
-        1.0 if range_m is None or capture.scale != "sqrt(m2)" else float(np.mean(range_m / (range_m - offset_m))) ** 2
-    )
-    return replace(
-        capture,
-        range_m=range_m,
-        samples=capture.samples * spreading * phasor(wavenumber(capture.frequency_hz) * offset_m),
-    )
+    spreading = 1.0
+    if before_m is not None and capture.scale == "sqrt(m2)":
+        spreading = (1 + offset_m / float(before_m[capture.valid].mean())) ** 2
+    return replace(moved, samples=capture.samples * spreading * phasor(wavenumber(capture.frequency_hz) * offset_m))

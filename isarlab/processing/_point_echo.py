@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isarlab.core import Capture, Complex, Real, centre_offset_m, geometry_of, has_geometry, wavenumber
+from isarlab.core import (
+    Capture,
+    Complex,
+    Real,
+    centre_offset_m,
+    geometry_of,
+    has_geometry,
+    has_pattern,
+    two_way_field,
+    wavenumber,
+)
 from isarlab.processing._slow_time import slow_time
 from isarlab.processing._trajectory import trajectory
 
@@ -18,7 +28,7 @@ class Paths(NamedTuple):
     """The slope of the range; or of doppler_rad, where x is Doppler."""
     by_y: Real
     spreading: Real
-    """The echo's size, relative to the same point's at the centre."""
+    """The echo's size, by its distance and the antennas' pattern, relative to the same point's at the centre."""
 
 
 class PointEcho:
@@ -32,6 +42,7 @@ class PointEcho:
         self.shape = int(capture.valid.sum()), self.wavenumbers.size
         self._times = (slow_time(capture) - slow_time(capture)[0])[capture.valid]
         self._some_pulses = np.unique(np.linspace(0, self.shape[0] - 1, 9).astype(int))
+        self._capture = capture
         self.in_metres = has_geometry(capture)
         self._antennas_m: Real | None = None
         offset_m = centre_offset_m(capture)[capture.valid, None]
@@ -68,6 +79,8 @@ class PointEcho:
             range_m = range_m + share * (distance_m - centre_m)
             by_x, by_y = by_x + share * (x - ax) / distance_m, by_y + share * (y - ay) / distance_m
             spreading = spreading * (centre_m / distance_m) ** (2 * share)
+        if has_pattern(self._capture):
+            spreading = spreading * two_way_field(self._capture, antennas_m, x, y)
         return Paths(range_m, zero, by_x, by_y, spreading)
 
     def mean_spreading(self, places: Complex) -> Real:

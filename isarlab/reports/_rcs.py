@@ -1,12 +1,13 @@
 """An RCS pattern as a polar plot and as a page."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from isarlab.core import RcsPattern
+from isarlab.core import Mask, RcsPattern, Real
 from isarlab.reports._html import Page
 from isarlab.reports._plots import png
 from isarlab.reports._report import add_calibration, add_steps
@@ -19,22 +20,45 @@ def rcs_facts(
     pattern: RcsPattern, frequency_hz: float | None, sector_deg: tuple[float, float] | None
 ) -> dict[str, str]:
     unit, facts = _unit(pattern), step_facts(pattern.provenance.steps[-1])
-    good_deg = pattern.angle_deg[pattern.trusted]
-    usual_deg = good_deg if good_deg.size else pattern.angle_deg
-    first, last = sector_deg or (float(usual_deg.min()), float(usual_deg.max()))
-    facts["Sector"] = (
-        f"{first:g} to {last:g} deg, at {pattern.frequency_hz[pattern.nearest(frequency_hz)] / 1e9:.6g} GHz"
-    )
-    for name, (mean_db, median_db) in zip(
-        pattern.channels, pattern.sector_db(frequency_hz, (first, last)), strict=True
-    ):
+    good_deg, sector = pattern.angle_deg[pattern.trusted], pattern.in_sector(sector_deg)
+    first, last = sector_deg or (pattern.angle_deg[sector].min(), pattern.angle_deg[sector].max())
+    step = pattern.nearest(frequency_hz)
+    facts["Sector"] = f"{first:g} to {last:g} deg, at {pattern.frequency_hz[step] / 1e9:.6g} GHz"
+    for name, (mean_db, median_db) in zip(pattern.channels, pattern.sector_db(frequency_hz, sector_deg), strict=True):
         facts[name] = f"mean {mean_db:.2f} {unit}, median {median_db:.2f} {unit}"
+    facts |= _uncertainty_facts(pattern, step, sector)
     if pattern.noise_floor_db is not None:
         facts["Noise floor"] = f"{pattern.noise_floor_db:.1f} {unit}"
     if not pattern.trusted.all():
         span = f"only from {good_deg.min():g} to {good_deg.max():g} deg" if good_deg.size else "at no angle"
         facts["Trusted"] = f"{span}; the far field needs angles beyond those that it is wanted at"
     return facts
+
+
+def _uncertainty_facts(pattern: RcsPattern, step: int, sector: Mask) -> dict[str, str]:
+    facts = {}
+    for channel, name in enumerate(pattern.channels):
+        at_peak_db, median_db = _peak_and_median(pattern, pattern.uncertainty_db[channel], channel, step, sector)
+        facts[f"Uncertainty of {name}"] = (
+            f"{at_peak_db:.2f} dB at the peak, and {median_db:.2f} dB at the median angle (one standard deviation)"
+        )
+    limits = []
+    if pattern.tallest_target_m is not None:
+        limits.append(f"a target up to {pattern.tallest_target_m:g} m tall")
+    if pattern.least_beamwidth_deg is not None:
+        limits.append(f"a beam at least {pattern.least_beamwidth_deg:g} deg wide")
+    if limits:
+        facts["Holds for"] = ", and ".join(limits)
+    if pattern.uncounted:
+        facts["Not counted"] = f"{', '.join(pattern.uncounted)}; the capture does not record them"
+    return facts
+
+
+def _peak_and_median(
+    pattern: RcsPattern, figures_db: Real, channel: int, step: int, sector: Mask
+) -> tuple[float, float]:
+    figures_db = figures_db[sector, step]
+    return float(figures_db[abs(pattern.values[channel, sector, step]).argmax()]), float(np.median(figures_db))
 
 
 def rcs_picture(pattern: RcsPattern, title: str, frequency_hz: float | None) -> bytes:
@@ -60,12 +84,18 @@ def _draw(axes: Axes, pattern: RcsPattern, step: int, per_deg: float) -> None:
     both_db = 20 * np.log10(abs(np.stack([pattern.values[..., step], pattern.measured[..., step]])[..., order]) + 1e-15)
     bottom_db = 5 * np.ceil(both_db.max() / 5) - _RANGE_DB
     angles, trusted = pattern.angle_deg[order] * per_deg, pattern.trusted[order]
-    for name, level_db, measured_db in zip(pattern.channels, *both_db.clip(bottom_db), strict=True):
+    spreads_db = 2 * pattern.uncertainty_db[:, order, step]
+    for name, level_db, measured_db, spread_db in zip(
+        pattern.channels, *both_db.clip(bottom_db), spreads_db, strict=True
+    ):
         label = name.replace("$", r"\$").lstrip("_")
         if not np.array_equal(level_db, measured_db):
             axes.plot(angles, measured_db, color="0.75", lw=0.7, label=f"{label} as measured")
         marker = "o" if order.size < 4 else ""
         (line,) = axes.plot(angles, np.where(trusted, level_db, np.nan), marker=marker, lw=1.2, label=label)
+        low_db, high_db = (level_db - spread_db).clip(bottom_db), level_db + spread_db
+        band: dict[str, Any] = {"color": line.get_color(), "alpha": 0.25, "lw": 0, "label": f"{label}, two deviations"}
+        axes.fill_between(angles, low_db, high_db, where=trusted.tolist(), **band)
         if not trusted.all():
             axes.plot(angles, level_db, "--", color=line.get_color(), lw=0.6, label=f"{label}, not trusted")
     if pattern.noise_floor_db is not None and pattern.noise_floor_db > bottom_db:
@@ -73,11 +103,34 @@ def _draw(axes: Axes, pattern: RcsPattern, step: int, per_deg: float) -> None:
     axes.set_ylim(bottom_db, bottom_db + _RANGE_DB)
 
 
-def rcs_report(title: str, pattern: RcsPattern, picture: bytes, facts: Mapping[str, str]) -> bytes:
+def rcs_report(
+    title: str,
+    pattern: RcsPattern,
+    picture: bytes,
+    frequency_hz: float | None,
+    sector_deg: tuple[float, float] | None,
+    notes: Sequence[str],
+) -> bytes:
     page = Page(title)
+    for note in notes:
+        page.paragraph(f"{note[0].upper()}{note[1:]}.", note=True)
     page.heading("Pattern")
     page.picture(picture, "A polar plot of the pattern")
-    page.facts(facts)
+    page.facts(rcs_facts(pattern, frequency_hz, sector_deg))
+    page.heading("Uncertainty budget")
+    step, sector = pattern.nearest(frequency_hz), pattern.in_sector(sector_deg)
+    for channel, name in enumerate(pattern.channels):
+        terms = dict(zip(pattern.terms, pattern.budget_db[:, channel], strict=True))
+        rows = {}
+        for term, figures_db in (terms | {"all together": pattern.uncertainty_db[channel]}).items():
+            at_peak_db, median_db = _peak_and_median(pattern, figures_db, channel, step, sector)
+            figures = f"{at_peak_db:.2f} dB at the peak; median {median_db:.2f} dB"
+            rows[f"{term.capitalize()} ({name})"] = "not counted" if term in pattern.uncounted else figures
+        page.facts(rows)
+    page.paragraph(
+        "Each is one standard deviation over the sector, and they add as squares. Resonance and multiple bounces are "
+        "not counted. It is an estimate, and claims conformance to no standard."
+    )
     add_calibration(page, pattern.provenance)
     add_steps(page, pattern.provenance)
     return page.render()

@@ -59,10 +59,8 @@ def add_calibration(page: Page, provenance: Provenance) -> None:
         page.facts(step_facts(step))
         if "uncertainty_db" in step.settings:
             page.paragraph(
-                "The uncertainty is one standard deviation, for an echo well above the noise floor. It combines the "
-                "reference's model, the noise on the reference, and 5 mm of error in placing it. An echo 20 dB above "
-                "the floor is uncertain by 0.6 dB more. The antenna's taper across the target, and echoes between the "
-                "target and its mount, are not included. It is an estimate, and claims conformance to no standard."
+                "The reference's uncertainty is one standard deviation, from its model, its noise and its placing. "
+                "A target's level is less certain than that: isarlab rcs gives the whole budget."
             )
 
 

@@ -9,6 +9,8 @@ from isarlab.core import Capture, Image, InputError, Real, Resolution, Step, cen
 
 _UNITS = {"_m_s": "m/s", "_deg_s": "deg/s", "_percent": "%", "_dbsm": "dBsm", "_dbm": "dBm", "_db": "dB", "_hz": "Hz"}
 _UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_m": "m", "_s": "s", "": ""}
+# Printed bare, a calibration's figure would pass for that of the result.
+_STORED_AS = {"uncertainty_db": "uncertainty_of_the_reference_alone_db"}
 
 
 def summary(value: Capture | Image) -> dict[str, Any]:
@@ -97,6 +99,7 @@ def step_facts(*steps: Step) -> dict[str, str]:
 
     facts = {}
     for name, value in (setting for step in steps for setting in step.settings.items()):
+        name = _STORED_AS.get(name, name)
         ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
         if value is not None:
             facts[name.removesuffix(ending).replace("_", " ").capitalize()] = (

@@ -1,13 +1,14 @@
 """What the simulated instruments have in common: one clock, one table and one scene."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 
 from isarlab.core import Complex, Real
 from isarlab.sim_hardware._clock import Clock
 from isarlab.sim_hardware._faults import MOVE_FAULTS, Fault, Faults
-from isarlab.sim_hardware.physics import Flight, Motion, Point, Room, Scene, echo_size, sphere_root_rcs, transmission
+from isarlab.sim_hardware.physics import Flight, Motion, Room, Scene, Shape, delayed
 
 TABLE_ACCELERATION_DEG_S2 = 20.0
 
@@ -32,9 +33,8 @@ class Bench:
         self.scene, self.seed, self.units_per_deg, self.quirks = scene, seed, units_per_deg, quirks
         self.clock, self.faults = clock or Clock(speed), Faults(faults)
         self.flight, self.room = flight, room
-        self.on_table: tuple[Point, ...] = scene.points
-        self.sphere_diameter_m: float | None = None
-        """Of a sphere that stands at the centre, beside the points that are on the table."""
+        self.on_table = scene
+        """The target; or, during a guided run, the sphere or nothing."""
         gear = abs(units_per_deg)
         self.motor = Motion(TABLE_ACCELERATION_DEG_S2 * gear, backlash_deg * gear, start_deg * units_per_deg)
         self.closing = threading.Event()
@@ -42,26 +42,30 @@ class Bench:
     def table_deg(self, time_s: Real | float) -> Real:
         return self.motor.load(time_s) / self.units_per_deg
 
+    def put_on_table(self, *shapes: Shape) -> None:
+        """In place of the target."""
+        self.on_table = replace(self.scene, points=(), shapes=shapes)
+
     def transmission(self, frequency_hz: Real, time_s: Real) -> Complex:
-        total = transmission(frequency_hz, self._paths(time_s))
-        if self.sphere_diameter_m:
-            unit_point = transmission(frequency_hz, [(Point(0, 0, 0), np.array(self.scene.range_m))])
-            total += unit_point * sphere_root_rcs(self.sphere_diameter_m, frequency_hz)
+        if self.flight is not None:
+            return np.sum([0j * frequency_hz, *(delayed(frequency_hz, *path) for path in self._paths(time_s))], axis=0)
+        table_deg = self.table_deg(time_s)
+        total = self.on_table.transmission(frequency_hz, table_deg)
         if self.room is None:
             return total
-        total += self.room.echoes(self.scene, frequency_hz, self.table_deg(time_s))
+        total += self.room.echoes(self.on_table, frequency_hz, table_deg)
         return total * self.room.cables(frequency_hz, self.faults.sweeps)
 
     def echoes(self, time_s: Real) -> tuple[Real, Complex]:
         """(point, time) twice: the distances, and the echoes' sizes."""
-        paths = self._paths(time_s)
-        return np.array([distance_m for _, distance_m in paths]), np.array([echo_size(*path) for path in paths])
+        distances_m, sizes = zip(*self._paths(time_s), strict=True)
+        return np.array(distances_m), np.array(sizes)
 
-    def _paths(self, time_s: Real) -> list[tuple[Point, Real]]:
+    def _paths(self, time_s: Real) -> list[tuple[Real, Complex]]:
         if self.flight is not None:
-            return [(point, self.flight.distance_m(time_s, point)) for point in self.on_table]
-        table_deg = self.table_deg(time_s)
-        return [(point, self.scene.distance_m(table_deg, point)) for point in self.on_table]
+            return [self.flight.path(time_s, point) for point in self.on_table.points]
+        route = self.scene.stand.direct_route(self.table_deg(time_s))
+        return [point.path(route) for point in self.on_table.points]
 
     def start_move(self, target: float, speed: float) -> str | None:
         """A move that a fault strikes gets half way; the fault's kind is returned, for the controller to act on."""

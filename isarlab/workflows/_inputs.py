@@ -21,13 +21,6 @@ def with_channel_and_range(capture: Capture, channel: str | None, range_m: float
     )
 
 
-def within_band(capture: Capture, low_hz: float, high_hz: float) -> Capture:
-    inside = (capture.frequency_hz >= low_hz) & (capture.frequency_hz <= high_hz)
-    if not inside.any():
-        raise InputError(f"no frequency of the capture lies from {low_hz:g} to {high_hz:g} Hz")
-    return replace(capture, samples=capture.samples[..., inside], frequency_hz=capture.frequency_hz[inside])
-
-
 def with_track(
     capture: Capture,
     log: str | None,

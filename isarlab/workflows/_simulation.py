@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import yaml
 
 from isarlab.acquisition import Access
@@ -34,7 +35,7 @@ from isarlab.sim_hardware import (
 from isarlab.sim_hardware.instruments import HOST, SIMULATORS, Server
 from isarlab.sim_hardware.instruments.sdr import SimulatedRadio
 from isarlab.sim_hardware.instruments.tracker import SimulatedTracker, TrackerErrors
-from isarlab.sim_hardware.physics import Flight, Point, Room, Scene
+from isarlab.sim_hardware.physics import Cylinder, Flight, Mesh, Plate, Point, Room, Scene, Shape, Sphere, Stand
 
 _ROLES = ("radar", "turntable", "tracker")
 _BACKLASH_DEG = 0.02
@@ -91,7 +92,6 @@ def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.
     simulation = campaign.simulation
     assert simulation is not None
     bench = _bench(campaign, simulation, start_deg)
-    bench.sphere_diameter_m = simulation.sphere_diameter_m
     with ExitStack() as servers:
         addresses: dict[str, str] = {}
         instruments: dict[str, Any] = {}
@@ -123,9 +123,9 @@ def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.
 
 
 def _bench(campaign: Campaign, settings: SimulationSettings, start_deg: float) -> Bench:
-    points = tuple(Point(**scatterer.model_dump()) for scatterer in settings.scatterers)
+    room = None if settings.ideal or settings.flight else Room(**settings.room.model_dump(exclude_none=True))
     return Bench(
-        Scene(points, **campaign.geometry.model_dump()) if campaign.geometry else Scene(points, 0.0),
+        _scene(campaign, settings, room),
         seed=settings.seed,
         units_per_deg=campaign.turntable.units_per_deg if campaign.turntable else 1.0,
         backlash_deg=0.0 if settings.ideal else _BACKLASH_DEG,
@@ -134,8 +134,27 @@ def _bench(campaign: Campaign, settings: SimulationSettings, start_deg: float) -
         quirks=settings.quirks,
         flight=Flight(**settings.flight.model_dump()) if settings.flight else None,
         clock=_clock(campaign, settings),
-        room=None if settings.ideal or settings.flight else Room(**settings.room.model_dump(exclude_none=True)),
+        room=room,
     )
+
+
+def _scene(campaign: Campaign, settings: SimulationSettings, room: Room | None) -> Scene:
+    stand = Stand(**campaign.geometry.model_dump()) if campaign.geometry else Stand(0.0)
+    points = tuple(Point(**scatterer.model_dump()) for scatterer in settings.scatterers)
+    shapes: list[Shape] = [Plate(**plate.model_dump()) for plate in settings.plates]
+    shapes += [Cylinder(**cylinder.model_dump()) for cylinder in settings.cylinders]
+    shapes += [Sphere(**sphere.model_dump()) for sphere in settings.spheres]
+    if settings.sphere_diameter_m:
+        shapes.append(Sphere((0, 0, 0), settings.sphere_diameter_m))
+    for one in settings.meshes:
+        shapes.append(mesh := Mesh(one.path, one.unit_m, one.centre_m, one.turn_deg))
+        if mesh.reach_m > stand.range_m:
+            raise InputError(f"{one.path} reaches {mesh.reach_m:.3g} m, past the antenna; set unit_m, as in 1 mm")
+    scene = Scene(points, stand, tuple(shapes), room.floor if room else None)
+    if shapes:
+        # The facets are cut now, and any refusal given, so that the first sweep does not outlast its time-out.
+        scene.transmission(np.array([campaign.radar.stop_hz]), np.zeros(1))
+    return scene
 
 
 def _clock(campaign: Campaign, settings: SimulationSettings) -> Clock:

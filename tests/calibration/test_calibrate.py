@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from isarlab import (
-    Capture,
     InputError,
     IsarlabWarning,
     Standard,
@@ -21,7 +20,7 @@ from isarlab import (
     save,
 )
 from isarlab.core._provenance import Provenance
-from tests.chamber import BAND, bench, far_field, sweeps, worst_db
+from tests.chamber import BAND, bench, echo_of, sweeps
 from tests.support import C, peak_near
 
 SECTOR = np.linspace(12, -12, 81)
@@ -77,12 +76,12 @@ def test_a_second_sphere_reads_as_mie_over_the_trusted_band(frequency_hz):
         calibrated(sweeps(standard=second, drift=(0.3, 5), frequency_hz=frequency_hz), bench(frequency_hz=frequency_hz))
     )
     assert np.ptp(pattern.frequency_hz) > 0.7 * np.ptp(BAND)
-    np.testing.assert_allclose(pattern.values[0, 0], second.amplitude(pattern.frequency_hz), rtol=0.0116)
+    np.testing.assert_allclose(pattern.values[0, 0], echo_of(second, pattern.frequency_hz, 5), rtol=0.0116)
 
 
 def test_the_gate_passes_its_span_and_the_noise_floor_is_right():
     capture = calibrated(sweeps([(0, 0.95, -10), (0, 1.6, -10)]), gate_m=(-1, 1))
-    pattern = rcs(capture)
+    pattern = rcs(capture, far_field=False)
     expected = 0.1**0.5 * (5 / 5.95) ** 2 * np.exp(-4j * np.pi / C * pattern.frequency_hz * 0.95)
     # Its ripple, 0.4 m behind it, is outside this gate.
     assert abs(np.mean(pattern.values[0, 0] / expected) - 1) < 0.01
@@ -151,39 +150,6 @@ def test_with_no_background_the_leakage_is_not_taken_for_the_reference():
     assert known.delay_m == pytest.approx(1.7, abs=0.01)
 
 
-@pytest.mark.parametrize(
-    ("angle_deg", "frequency_hz"),
-    [
-        (np.arange(0, 360, 0.5), np.linspace(9e9, 11e9, 101)),
-        (np.arange(30, -30, -0.4), np.linspace(9e9, 11e9, 101)),
-        (np.arange(0, 360, 0.5), np.array([10e9])),
-    ],
-    ids=["circle", "sector", "one frequency"],
-)
-def test_the_far_field_comes_from_the_near(angle_deg, frequency_hz):
-    distances_m = [
-        np.hypot(x + 3 * np.sin(np.radians(angle_deg)), y + 3 * np.cos(np.radians(angle_deg)))[:, None]
-        for x, y, _ in TARGET
-    ]
-    samples = sum(
-        10 ** (point[2] / 20) * (3 / d) ** 2 * np.exp(-4j * np.pi / C * frequency_hz * (d - 3))
-        for point, d in zip(TARGET, distances_m, strict=True)
-    )
-    pattern = rcs(Capture(samples, frequency_hz, angle_deg=angle_deg, range_m=3, scale="sqrt(m2)"))
-    step, true = pattern.nearest(10e9), far_field(TARGET, angle_deg, 10e9)[pattern.trusted, 0]
-    assert pattern.trusted.mean() > 0.6
-    assert worst_db(pattern.values[0, pattern.trusted, step], true) < 0.5
-    assert worst_db(pattern.measured[0, pattern.trusted, step], true) > 10
-
-
-def test_a_region_is_kept_or_removed():
-    angle_deg = np.arange(-30, 30, 0.3)
-    capture, around = calibrated(sweeps(TARGET, angle_deg)), (-0.12, 0.12, -0.12, 0.12)
-    for pattern, points in ((rcs(capture, keep_m=around), TARGET[-1:]), (rcs(capture, remove_m=around), TARGET[:-1])):
-        true = far_field(points, angle_deg, 10e9)[pattern.trusted, 0]
-        assert worst_db(pattern.values[0, pattern.trusted, pattern.nearest(10e9)], true) < 0.5
-
-
 def test_a_guided_campaign_in_the_simulated_room(cli, campaign_file):
     scatterers = [{"x_m": x, "y_m": y, "rcs_dbsm": level} for x, y, level in POINTS]
     changes = {
@@ -211,7 +177,7 @@ def test_a_guided_campaign_in_the_simulated_room(cli, campaign_file):
     assert "Noise floor" in cli("rcs", "c.h5", "-o", "rcs.csv", "-o", "rcs.html").assert_ok().out
     rows = list(csv.DictReader(Path("rcs.csv").read_text().splitlines()))
     frequency_hz, level_dbsm = np.array([(row["frequency_hz"], row["rcs_dbsm"]) for row in rows], float).T
-    assert abs(level_dbsm - 20 * np.log10(abs(Standard.sphere(0.1).amplitude(frequency_hz)))).max() < 0.1
+    assert abs(level_dbsm - 20 * np.log10(abs(echo_of(Standard.sphere(0.1), frequency_hz, 5)))).max() < 0.1
     assert all(word in Path("rcs.html").read_text() for word in ("Gain drift", "Uncertainty", "no standard"))
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from isarlab import InputError, Standard
-from isarlab.sim_hardware.physics._room import sphere_root_rcs
+from isarlab.sim_hardware.physics._mie import sphere_root_rcs
+from tests.chamber import echo_of
 from tests.support import C
 
 SERIES = {"calibration": lambda hz: Standard.sphere(2).amplitude(hz), "simulator": lambda hz: sphere_root_rcs(2, hz)}
@@ -35,3 +36,10 @@ def test_the_formulas():
     assert table.amplitude(np.array([1.5e9])) == pytest.approx(-(0.1**0.5))
     with pytest.raises(InputError, match="covers only"):
         table.amplitude(np.array([3e9]))
+
+
+def test_the_two_series_agree_near_by():
+    frequency_hz = np.geomspace(1e8, 2e10, 30)
+    np.testing.assert_allclose(
+        echo_of(Standard.sphere(0.2), frequency_hz, 2), sphere_root_rcs(0.2, frequency_hz, 2), 1e-6
+    )

@@ -11,7 +11,7 @@ from isarlab.sim_hardware.instruments.vna._keysight_pna import SimulatedPna
 from tests.bench import make_bench, visa
 from tests.support import peak_near
 
-DEMO = yaml.safe_load(files("isarlab.workflows").joinpath("starters/demo.yaml").read_text())
+LAB = yaml.safe_load(files("isarlab.workflows").joinpath("starters/lab.yaml").read_text())
 QUARTER_CELL_M = 0.0358 / 4
 
 
@@ -24,19 +24,19 @@ def assert_shows(image, scatterers):
 
 def test_the_demo_shows_its_target_and_can_run_again(cli):
     cli("demo").assert_ok()
-    assert_shows(load_image("demo/image.h5"), DEMO["simulation"]["scatterers"])
-    levels = [
-        abs(peak_near(load_image("demo/image.h5"), one["x_m"], one["y_m"], 0.03)[2])
-        for one in DEMO["simulation"]["scatterers"]
-    ]
-    assert 20 * np.log10(levels) == pytest.approx(
-        [one["rcs_dbsm"] for one in DEMO["simulation"]["scatterers"]], abs=0.4
+    image = load_image("demo/image.h5")
+    nose, tail, left_tip, right_tip, pod, no_pod = (
+        abs(peak_near(image, *place_m, 0.02)[2]) / abs(image.values).max()
+        for place_m in ((0, -0.28), (0, 0.3), (-0.3, 0.1), (0.3, 0.1), (0.17, -0.14), (-0.17, -0.14))
     )
+    assert min(nose, tail, left_tip, right_tip, pod) > 0.2 > 5 * no_pod
+    capture = load("demo/capture.h5")
+    assert capture.beamwidth_deg == 30
+    assert np.linalg.norm(capture.antenna_m - capture.receiver_m, axis=1) == pytest.approx(0.15)
     assert Path("demo/image.png").read_bytes().startswith(b"\x89PNG")
     assert "Keysight" in Path("demo/report.html").read_text(encoding="utf-8")
-    first = load("demo/capture.h5")
     cli("demo").assert_ok()
-    np.testing.assert_array_equal(load("demo/capture.h5").samples, first.samples)
+    np.testing.assert_array_equal(load("demo/capture.h5").samples, capture.samples)
     Path("demo/campaign.yaml").write_text("# mine")
     cli("demo").assert_error("would be lost")
 
@@ -46,14 +46,14 @@ def test_the_demo_shows_its_target_and_can_run_again(cli):
     [
         {"turntable": {"start_deg": 12, "stop_deg": -12}},
         {"turntable": {"sense": "clockwise", "gear_ratio": 4.5}},
-        {"turntable": {"start_deg": 100, "stop_deg": 124}, "geometry": {"elevation_deg": 20}},
+        {"turntable": {"start_deg": 100, "stop_deg": 124, "limits_deg": [0, 180]}, "geometry": {"elevation_deg": 20}},
     ],
     ids=["descending", "geared clockwise", "oblique and lifted"],
 )
-def test_the_demos_target_in_other_set_ups(cli, changes):
-    Path("c.yaml").write_text(yaml.safe_dump({name: keys | changes.get(name, {}) for name, keys in DEMO.items()}))
+def test_the_starters_target_in_other_set_ups(cli, changes):
+    Path("c.yaml").write_text(yaml.safe_dump({name: keys | changes.get(name, {}) for name, keys in LAB.items()}))
     cli("acquire", "c.yaml", "-o", "run.h5", "--simulate").assert_ok()
-    assert_shows(form_image(load("run.calibrated.h5")), DEMO["simulation"]["scatterers"])
+    assert_shows(form_image(load("run.calibrated.h5")), LAB["simulation"]["scatterers"])
 
 
 def test_a_run_records_how_it_was_made(cli, campaign_file):

@@ -26,7 +26,7 @@ def values(tmp_path_factory):
         capture,
         isarlab.form_image(capture),
         isarlab.load_calibration(folder / "run.calibration.h5"),
-        isarlab.rcs(capture),
+        isarlab.rcs(capture, far_field=False),
         isarlab.range_profiles(capture),
         isarlab.find_scatterers(capture, count=2),
         isarlab.Track([0, 1.5], [900, 910], [3, 4], [1, 2]),
@@ -89,7 +89,7 @@ def test_it_comes_back_from_a_file(values, tmp_path, kind, suffix):
 
 def test_tables_are_those_of_the_commands(values, cli):
     isarlab.save(values["Capture"], "a.h5")
-    cli("rcs", "a.h5", "-o", "theirs.csv").assert_ok()
+    cli("rcs", "a.h5", "--no-far-field", "-o", "theirs.csv").assert_ok()
     isarlab.save(values["RcsPattern"], "ours.csv")
     assert Path("ours.csv").read_bytes() == Path("theirs.csv").read_bytes()
     isarlab.save(values["Track"], "track.csv")

@@ -32,3 +32,12 @@ def test_the_arrow_flies_from_the_radar(aspect_deg, heading):
     arrow = image_figure(image, "title", 40).axes[0].child_axes[-1].texts[0]
     flight = np.subtract(arrow.xy, arrow.xyann)
     assert flight / np.linalg.norm(flight) == pytest.approx(heading)
+
+
+def test_the_colours_are_dbsm():
+    image = Image([[0.1, 0.01], [0.01, 0.001]], x_m=[0, 1], y_m=[0, 1], scale="sqrt(m2)")
+    figure = image_figure(image, "title", 50)
+    drawn = figure.axes[0].collections[0]
+    np.testing.assert_allclose(drawn.get_array(), [[-20, -40], [-40, -60]], atol=1e-3)
+    assert drawn.get_clim() == pytest.approx((-70, -20), abs=1e-3)
+    assert drawn.colorbar.ax.get_ylabel() == "dBsm"

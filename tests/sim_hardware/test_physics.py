@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from isarlab.sim_hardware.instruments.vna._sweeper import Sweeper
+from isarlab.sim_hardware.physics._antennas import Stand
 from isarlab.sim_hardware.physics._motion import Motion
 from isarlab.sim_hardware.physics._scene import Point, Scene, receiver_noise
 from tests.bench import make_bench
@@ -34,7 +35,7 @@ def test_braking_takes_its_distance():
 
 @pytest.mark.parametrize(("table_deg", "distance_m"), [(0, np.hypot(4, 0.5)), (90, 4.5), (-90, 3.5)])
 def test_the_radar_equation_and_the_sense_of_rotation(table_deg, distance_m):
-    trace = Scene((Point(0.5, 0, -10),), 4.0).transmission(BAND, np.full(101, table_deg))
+    trace = Scene((Point(0.5, 0, -10),), Stand(4.0)).transmission(BAND, np.full(101, table_deg))
     assert abs(trace) ** 2 == pytest.approx(
         (BAND / 1e8) ** 2 * (C / BAND) ** 2 * 0.1 / ((4 * np.pi) ** 3 * distance_m**4)
     )

@@ -153,7 +153,7 @@ def test_results_replace_results_also_those_of_the_first_release(cli):
 def test_a_file_that_appears_during_the_work_is_kept(cli, monkeypatch):
     rcs = isarlab.rcs
     monkeypatch.setattr(isarlab, "rcs", lambda *a, **k: Path("x.csv").write_text("mine") and rcs(*a, **k))
-    cli("rcs", "run.calibrated.h5", "-o", "x.csv").assert_error("would be lost")
+    cli("rcs", "run.calibrated.h5", "--no-far-field", "-o", "x.csv").assert_error("would be lost")
     assert Path("x.csv").read_text() == "mine"
 
 

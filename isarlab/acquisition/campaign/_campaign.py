@@ -62,6 +62,11 @@ class Campaign(Settings):
             diameter_m = section.sphere_diameter_m if section else None
             if diameter_m and self.geometry and diameter_m > self.geometry.range_m:
                 yield f"{name}.sphere_diameter_m is {diameter_m:g} m, which is more than range_m; is it in millimetres?"
+        if self.simulation and self.simulation.has_solids:
+            if isinstance(radar, SdrSettings) or self.geometry is None or self.turntable is None:
+                yield "solid targets are simulated only for a VNA and a turntable; give scatterers instead"
+            elif self.simulation.reach_m > self.geometry.range_m:
+                yield "the simulated target reaches past the antenna; are its sizes in millimetres?"
 
     @property
     def lab_table(self) -> TurntableSettings:

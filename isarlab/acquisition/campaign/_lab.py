@@ -71,6 +71,12 @@ class TurntableSettings(InstrumentSettings):
 class GeometrySettings(Settings):
     range_m: Range
     elevation_deg: Quantity = Field(0.0, gt=-90, lt=90)
+    beamwidth_deg: Annotated[Positive, within(1, 180, "deg")] | None = None
+    separation_m: Annotated[Quantity, within(0, 1e4, "m")] = 0.0
+
+    def conflicts(self) -> Iterator[str]:
+        if self.separation_m > self.range_m:
+            yield f"separation_m is {self.separation_m:g} m, which is more than range_m; is it in millimetres?"
 
 
 class CalibrationSettings(Settings):

@@ -34,12 +34,13 @@ def read_campaign(
         name, (content, text) = str(source), read_yaml(Path(source))
     else:
         raise InputError(f"a campaign is a file's name or a dictionary, not a {type(source).__name__}")
+    folder = Path() if isinstance(source, Mapping) else Path(source).parent
     for role in own:
         if not isinstance(content, dict) or not isinstance(content.get(role), dict):
             raise InputError(f"{name} needs a '{role}' section, to say what the object that is handed in must do")
         content[role] |= {"driver": OWN_OBJECT, "address": None}
         text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
-    return Campaign.read(content, name, {"simulator": simulator}), text
+    return Campaign.read(content, name, {"simulator": simulator, "folder": folder}), text
 
 
 def campaign_of_text(text: str, source: str) -> Campaign:

@@ -1,9 +1,11 @@
 """The `simulation` section, which only the simulators read."""
 
+import math
 from collections.abc import Iterator
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, ValidationInfo
+from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo
 
 from isarlab.acquisition.campaign._quantities import Angle, Coordinate, Level, Positive, Range, Size, Wait, within
 from isarlab.core import Quantity, Settings, require_choice
@@ -24,6 +26,60 @@ class ScattererSettings(Settings):
     z_m: Coordinate = 0.0
     rcs_dbsm: Level = 0.0
     phase_deg: Angle = 0.0
+
+
+_Place = tuple[Coordinate, Coordinate, Coordinate]
+
+
+class PlateSettings(Settings):
+    width_m: Size
+    height_m: Size
+    centre_m: _Place = (0.0, 0.0, 0.0)
+    turn_deg: Angle = 0.0
+    tilt_deg: Angle = 0.0
+
+    @property
+    def reach_m(self) -> float:
+        return math.hypot(*self.centre_m[:2]) + self.width_m / 2
+
+
+class CylinderSettings(Settings):
+    from_m: _Place
+    to_m: _Place
+    diameter_m: Size
+
+    def conflicts(self) -> Iterator[str]:
+        if self.from_m == self.to_m:
+            yield "from_m and to_m are the same place"
+
+    @property
+    def reach_m(self) -> float:
+        return max(math.hypot(*end_m[:2]) for end_m in (self.from_m, self.to_m)) + self.diameter_m / 2
+
+
+class SphereSettings(Settings):
+    diameter_m: Size
+    centre_m: _Place = (0.0, 0.0, 0.0)
+
+    @property
+    def reach_m(self) -> float:
+        return math.hypot(*self.centre_m[:2]) + self.diameter_m / 2
+
+
+class MeshSettings(Settings):
+    file: str
+    unit_m: Annotated[Positive, within(1e-9, 1e4, "m")] = 1.0
+    centre_m: _Place = (0.0, 0.0, 0.0)
+    turn_deg: Angle = 0.0
+    _folder: Path = PrivateAttr(Path())
+
+    def model_post_init(self, context: Any) -> None:
+        self._folder = (context or {}).get("folder", Path())
+
+    @property
+    def path(self) -> Path:
+        """`file` counts from the campaign file's folder."""
+        return self._folder / self.file
 
 
 class FaultSettings(Settings):
@@ -60,7 +116,11 @@ class RoomSettings(Settings):
     ripple_db: Annotated[Quantity, within(-20, 20, "dB")] | None = None
     leakage_dbsm: Level | None = None
     wall_dbsm: Level | None = None
+    wall_m: Range | None = None
     mount_dbsm: Level | None = None
+    mount_offset_m: Coordinate | None = None
+    floor_db: Annotated[Quantity, within(-300, 0, "dB")] | None = None
+    floor_depth_m: Size | None = None
     drift_db: Annotated[Quantity, within(-20, 20, "dB")] | None = None
     drift_s: Annotated[Quantity, within(-1e-6, 1e-6, "s")] | None = None
 
@@ -70,9 +130,23 @@ class SimulationSettings(Settings):
     speed: Annotated[Positive, within(1e-3, 1e9)] | None = None
     seed: int = Field(0, ge=0)
     scatterers: tuple[ScattererSettings, ...] = ()
+    plates: tuple[PlateSettings, ...] = ()
+    cylinders: tuple[CylinderSettings, ...] = ()
+    spheres: tuple[SphereSettings, ...] = ()
+    meshes: tuple[MeshSettings, ...] = ()
     faults: tuple[FaultSettings, ...] = ()
     quirks: tuple[Annotated[str, _known_to_simulator("quirk")], ...] = ()
     sphere_diameter_m: Size | None = None
     room: RoomSettings = RoomSettings()
     flight: FlightSettings | None = None
     track_errors: TrackErrorSettings = TrackErrorSettings.model_validate({})
+
+    @property
+    def has_solids(self) -> bool:
+        return bool(self.plates or self.cylinders or self.spheres or self.meshes)
+
+    @property
+    def reach_m(self) -> float:
+        """How far the target reaches from the axis, meshes apart."""
+        solids: list[PlateSettings | CylinderSettings | SphereSettings] = [*self.plates, *self.cylinders, *self.spheres]
+        return max([0.0, *(math.hypot(one.x_m, one.y_m) for one in self.scatterers), *(one.reach_m for one in solids)])

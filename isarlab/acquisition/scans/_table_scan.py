@@ -18,12 +18,14 @@ from isarlab.formats.native import Journal
 
 def geometry_arrays(geometry: GeometrySettings, angle_deg: Real) -> dict[str, Any]:
     """A capture's, for raw sweeps at those angles."""
-    if geometry.elevation_deg == 0:
-        return {"angle_deg": angle_deg, "range_m": geometry.range_m, "reference_range_m": 0.0}
-    return {
-        "antenna_m": antenna_positions(angle_deg, geometry.range_m, geometry.elevation_deg),
-        "reference_range_m": 0.0,
-    }
+    common = {"reference_range_m": 0.0, "beamwidth_deg": geometry.beamwidth_deg}
+    if geometry.elevation_deg == geometry.separation_m == 0:
+        return {"angle_deg": angle_deg, "range_m": geometry.range_m, **common}
+    middle_m = antenna_positions(angle_deg, geometry.range_m, geometry.elevation_deg)
+    if geometry.separation_m == 0:
+        return {"antenna_m": middle_m, **common}
+    to_the_left_m = antenna_positions(angle_deg + 90, geometry.separation_m / 2)
+    return {"antenna_m": middle_m + to_the_left_m, "receiver_m": middle_m - to_the_left_m, **common}
 
 
 def last_angle_deg(journal: Journal) -> float:
@@ -92,8 +94,8 @@ class TableScan(ABC):
 
     def _entries(self, time_s: float, angle_deg: float) -> dict[str, Any]:
         arrays = geometry_arrays(self._geometry, np.array(angle_deg))
-        lifted = {"antenna_m": arrays["antenna_m"]} if "antenna_m" in arrays else {}
-        return {"time_s": time_s, "angle_deg": angle_deg, **lifted}
+        places: dict[str, Any] = {name: arrays[name] for name in ("antenna_m", "receiver_m") if name in arrays}
+        return {"time_s": time_s, "angle_deg": angle_deg, **places}
 
     def _find_position(self) -> None:
         journal, positioner = self._writer.journal, self._station.positioner

@@ -24,11 +24,13 @@ _SNIFFED_LINES = 400
 
 @dataclass(frozen=True)
 class Table:
-    """Attributes:
-    preamble: the lines before the first row, comments too.
-    names: the heading of each column, or "" if it has none.
-    rows: the cells, as text.
-    lines: each row's line in the file.
+    """A file of columns.
+
+    Attributes:
+        preamble: the lines before the first row, comments too.
+        names: the heading of each column, or "" if it has none.
+        rows: the cells, as text.
+        lines: each row's line in the file.
     """
 
     path: Path

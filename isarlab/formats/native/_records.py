@@ -2,7 +2,8 @@
 
 import difflib
 import json
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from isarlab.core import (
     COLUMN_AXES,
     TRACK_ARRAYS,
     Calibration,
+    CalibrationErrors,
     Capture,
     Image,
     InputError,
@@ -27,7 +29,7 @@ from isarlab.formats._containers import Record
 FORMAT_VERSION = 1
 
 _IMAGE_AXES = ("y_m", *COLUMN_AXES, "aspect_deg")
-_CAPTURE_EXTRAS = ("epoch_utc", "scale", "trusted_hz", "noise_floor_db")
+_CAPTURE_EXTRAS = ("epoch_utc", "scale", "trusted_hz", "noise_floor_db", "beamwidth_deg", "antenna_gain")
 _CAPTURE_FLAGS = ("from_sweep_files", "angles_estimated")
 _MAY_BE_SCALAR = ("dwell_s", "range_m", "reference_range_m")
 _TABLES = ("samples", "antenna_m", "receiver_m")
@@ -37,6 +39,7 @@ def to_record(value: Capture | Image) -> Record:
     if isinstance(value, Capture):
         kind, arrays = "capture", {name: getattr(value, name) for name in (*ARRAY_NAMES, *_CAPTURE_EXTRAS)}
         arrays |= {f"track_{name}": getattr(value.track, name) for name in TRACK_ARRAYS if value.track}
+        arrays["errors"] = value.errors and json.dumps(asdict(value.errors))
         arrays |= {name: 1 for name in _CAPTURE_FLAGS if getattr(value, name)}
     else:
         kind, arrays = "image", {name: getattr(value, name) for name in _IMAGE_AXES}
@@ -75,12 +78,28 @@ def from_record(record: Record) -> Capture | Image:
     _warn_of_misspelt_names(record)
     require_complex("samples", record["samples"])
     arrays = {name: as_capture_array(name, record[name]) for name in (*ARRAY_NAMES, "trusted_hz") if name in record}
-    arrays |= {name: _scalar(record, name) for name in (*_CAPTURE_FLAGS, "noise_floor_db")}
+    arrays |= {name: _scalar(record, name) for name in (*_CAPTURE_FLAGS, "noise_floor_db", "beamwidth_deg")}
+    arrays |= {
+        "antenna_gain": record.get("antenna_gain"),
+        "errors": _errors(record, [step.settings for step in labels["provenance"].steps]),
+    }
     fixes = {name: vector(name, record[f"track_{name}"]) for name in TRACK_ARRAYS if f"track_{name}" in record}
     if fixes:
         _require(record, *(f"track_{name}" for name in TRACK_ARRAYS[:3]))
     track = Track(**fixes) if fixes else None
     return Capture(**arrays, track=track, epoch_utc=_text(record, "epoch_utc") or None, **labels)
+
+
+def _errors(record: Record, facts: Sequence[Mapping[str, Any]]) -> CalibrationErrors | None:
+    if text := _text(record, "errors"):
+        try:
+            stored = json.loads(text)
+            return CalibrationErrors(**{field.name: stored[field.name] for field in fields(CalibrationErrors)})
+        except (ValueError, TypeError, KeyError):
+            raise InputError("its 'errors' are damaged") from None
+    # The first release stated one figure, and left out the sphere's nearness, which is worth about 0.3 dB.
+    stated_db = [some["uncertainty_db"] for some in facts if "uncertainty_db" in some]
+    return CalibrationErrors(reference_db=float(np.hypot(stated_db[0], 0.3)), placing_db=0.0) if stated_db else None
 
 
 def _fields_of_release_0_1(provenance: Provenance) -> Record:
@@ -104,7 +123,8 @@ def calibration_to_record(calibration: Calibration) -> Record:
         **{name: np.asarray(array) for name, array in arrays.items() if array is not None},
         **{f"background_{name}": value for name, value in room.items()},
         "software_version": __version__,
-        **{name: json.dumps(getattr(calibration, name)) for name in ("channels", "settings", "facts")},
+        **({"errors": json.dumps(asdict(calibration.errors))} if calibration.errors else {}),
+        **{name: json.dumps(getattr(calibration, name)) for name in ("refused", "channels", "settings", "facts")},
     }
 
 
@@ -125,6 +145,8 @@ def calibration_from_record(record: Record) -> Calibration:
         range_m=float(vector("range_m", record["range_m"])[0]) if "range_m" in record else None,
         settings=json.loads(record["settings"]),
         facts=json.loads(record["facts"]),
+        errors=_errors(record, [json.loads(record["facts"])]),
+        refused=json.loads(_text(record, "refused") or "{}"),
     )
 
 

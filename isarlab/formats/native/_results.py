@@ -26,7 +26,7 @@ RESULT_FORMATS: dict[str, Any] = {
 
 
 def result_to_record(value: Result) -> Record:
-    arrays = {name: item for name, item in vars(value).items() if isinstance(item, np.ndarray)}
+    arrays = {name: item for name, item in _attributes(value).items() if isinstance(item, np.ndarray)}
     # MAT files give a vector back as a matrix, so the shapes are kept.
     details = _details(value) | {"shapes": {name: array.shape for name, array in arrays.items()}}
     return _heading(value) | arrays | {"details": json.dumps(details, default=_plain)}
@@ -61,9 +61,12 @@ def _heading(value: Result) -> Record:
     return {"format": name, "format_version": FORMAT_VERSION, "software_version": __version__}
 
 
+def _attributes(value: Result) -> dict[str, Any]:
+    return {field.name: getattr(value, field.name) for field in fields(value)}
+
+
 def _details(value: Result) -> dict[str, Any]:
-    items = {field.name: getattr(value, field.name) for field in fields(value)}
-    return {name: item for name, item in items.items() if not isinstance(item, np.ndarray)}
+    return {name: item for name, item in _attributes(value).items() if not isinstance(item, np.ndarray)}
 
 
 def _plain(item: Any) -> Any:

@@ -30,7 +30,9 @@ def is_result_table(heading: str) -> bool:
     """Whether that first line is one that isarlab gives to a table of results."""
     known = [_BATCH_COLUMNS, *map(_rcs_columns, (True, False))]
     known += [(*_scatterer_columns(axis), "residual_energy") for axis in COLUMN_AXES]
-    return tuple(heading.rstrip("\r\n").split(",")) in known
+    # The first release's tables lack these last columns.
+    heading = heading.rstrip("\r\n").removesuffix(",uncertainty_db").removesuffix(",rcs_dbsm")
+    return tuple(heading.split(",")) in known
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -43,12 +45,14 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
 
 def write_scatterers(path: Path, fit: ScattererFit) -> None:
     names = _scatterer_columns(fit.axis)
-    rows = [[getattr(point, name) for name in names] for point in fit.points]
+    levels = ["rcs_dbsm"] if any(point.rcs_dbsm is not None for point in fit.points) else []
+    points = [asdict(point) | {"residual_energy": fit.residual_energy[point.channel]} for point in fit.points]
     if path.suffix.lower() == ".csv":
-        write_csv(path, [*names, "residual_energy"], ([*row, fit.residual_energy[row[-1]]] for row in rows))
+        columns = [*names, "residual_energy", *levels]
+        write_csv(path, columns, ([point[name] for name in columns] for point in points))
         return
     content = {
-        "scatterers": [dict(zip(names, row, strict=True)) for row in rows],
+        "scatterers": [{name: point[name] for name in (*names, *levels)} for point in points],
         "residual_energy": dict(fit.residual_energy),
         "steps": [asdict(step) for step in fit.provenance.steps],
     }
@@ -59,14 +63,16 @@ def write_rcs(path: Path, pattern: RcsPattern) -> None:
     levels_db, measured_db = (
         20 * np.log10(abs(part).astype(float) + 1e-15) for part in (pattern.values, pattern.measured)
     )
-    numbers = np.stack([levels_db, np.angle(pattern.values, deg=True), measured_db], axis=-1).round(4)
+    numbers = np.stack(
+        [levels_db, np.angle(pattern.values, deg=True), measured_db, pattern.uncertainty_db], axis=-1
+    ).round(4)
     rows = (
-        [angle_deg, frequency_hz, *row, int(trusted), name]
+        [angle_deg, frequency_hz, *row[:3], int(trusted), name, row[3]]
         for name, table in zip(pattern.channels, numbers, strict=True)
         for angle_deg, trusted, sweep in zip(pattern.angle_deg.tolist(), pattern.trusted, table, strict=True)
         for frequency_hz, row in zip(pattern.frequency_hz.tolist(), sweep.tolist(), strict=True)
     )
-    write_csv(path, _rcs_columns(pattern.absolute), rows)
+    write_csv(path, [*_rcs_columns(pattern.absolute), "uncertainty_db"], rows)
 
 
 def write_track(path: Path, track: Track) -> None:

@@ -7,6 +7,7 @@ from ._gridding import (
     warn_if_ambiguous as warn_if_ambiguous,
     warn_if_migrating as warn_if_migrating,
 )
+from ._moving_sweeps import MovingSweeps as MovingSweeps
 from ._nufft import Nufft1d as Nufft1d, wrapped as wrapped
 from ._path import ProjectionPath as ProjectionPath, even_step as even_step
 from ._plane_waves import PlaneWaves as PlaneWaves
@@ -19,5 +20,5 @@ from ._projector import Projector as Projector, plan_path as plan_path
 from ._range_doppler import range_doppler as range_doppler, scaled_range_doppler as scaled_range_doppler
 from ._search_space import PIXELS_PER_CELL as PIXELS_PER_CELL, SearchSpace as SearchSpace
 from ._sparse import sparse_image as sparse_image
-from ._spreading import mean_spreading as mean_spreading
+from ._spreading import mean_gain as mean_gain
 from ._survey import Extent as Extent, axis_cells_m as axis_cells_m, frame_target as frame_target

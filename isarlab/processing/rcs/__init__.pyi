@@ -1,1 +1,1 @@
-from ._pattern import rcs_pattern as rcs_pattern
+from ._pattern import RcsRequest as RcsRequest, rcs_pattern as rcs_pattern

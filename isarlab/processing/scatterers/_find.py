@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from isarlab.core import (
     Capture,
@@ -26,6 +27,9 @@ from isarlab.processing.scatterers._likelihood import Fit, Likelihood
 from isarlab.processing.scatterers._search import MOST_UNASKED, Search
 from isarlab.processing.scatterers._table import Table, table_as_measured, table_resampled
 
+# Points that tile an echo lie about a resolution cell apart, or closer. Two or three so close may well be real.
+_TILE_CELLS, _FEWEST_TILES = 1.3, 4
+
 
 @dataclass(frozen=True)
 class Request:
@@ -41,6 +45,7 @@ def scatterers_of(capture: Capture, request: Request) -> tuple[list[Scatterer], 
         for channel in _channels(capture, request):
             fit = channel.fit()
             points += channel.describe(fit)
+            channel.warn_of_tiling(fit)
             left[channel.name] = fit.misfit / max(float(np.sum(abs(channel.samples) ** 2)), 1e-300)
     return points, left
 
@@ -106,6 +111,15 @@ class _Channel:
         self._search.noise = fit.misfit / max(self.samples.size - 2 * count, 1)
         return fit
 
+    def warn_of_tiling(self, fit: Fit) -> None:
+        close = self._space.in_cells(fit.places[:, None] - fit.places) < _TILE_CELLS
+        sizes = np.bincount(connected_components(close)[1]) if fit.places.size else np.zeros(0)
+        if tiles := int(sizes[sizes >= _FEWEST_TILES].sum()):
+            warn(
+                f"{tiles} of the {fit.places.size} points in {self.name} crowd together, and may be tiling an extended "
+                "echo such as a plate's; their places, levels and errors then belong to no part of the target"
+            )
+
     def spectrum(self, grid: Grid) -> Real:
         table = self._table()
         window = _window(table.values.shape, self._request.window_lengths)
@@ -152,6 +166,7 @@ class _Channel:
                     channel=self.name,
                     y_m=float(place.imag),
                     amplitude=float(size * seen[index]),
+                    rcs_dbsm=float(20 * np.log10(size * seen[index])) if capture.scale == "sqrt(m2)" else None,
                     phase_deg=float(np.angle(along * np.exp(1j * carrier), deg=True)),
                     y_std_m=errors[1],
                     amplitude_std=float(errors[2] * seen[index]),

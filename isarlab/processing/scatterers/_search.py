@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from isarlab.core import Complex, Real
+from isarlab.core import DB_PER_NEPER, Capture, Complex, Real
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import PIXELS_PER_CELL, SearchSpace
 from isarlab.processing.scatterers._likelihood import SMALL_PROBLEM, Fit, Likelihood
@@ -20,7 +20,8 @@ _FIRST_FALSE_ALARM = 1e-4
 _NEXT_FALSE_ALARM = 5e-3
 # Peaks this near the highest in power cannot be its sidelobes, even across gaps, once they are refitted.
 _CLEAN_DEPTH = 0.1
-_DYNAMIC_RANGE = 1e-5
+# In power. A reference's noise and ripple give every point faint copies along range, 45 dB down on a good bench.
+_DYNAMIC_RANGE, _CALIBRATED_RANGE = 1e-5, (1e-4, 1e-3)
 _NEIGHBOURHOOD_CELLS = 4
 _MOST_ROUNDS = 40
 
@@ -169,7 +170,7 @@ class Search:
         return self.noise * self._samples.size / self._peak
 
     def _needed(self) -> float:
-        return max(self._threshold(_NEXT_FALSE_ALARM) * self.noise, _DYNAMIC_RANGE * self._peak)
+        return max(self._threshold(_NEXT_FALSE_ALARM) * self.noise, _faintest(self._space.capture) * self._peak)
 
     def _threshold(self, false_alarm: float) -> float:
         """The level T, over the noise, that some place passes with that chance: (pi / 6) cells (2 T - 1) exp(-T)."""
@@ -198,3 +199,10 @@ class Search:
             height += np.minimum(offset * (after - before) / 4, 0.22)
         order = np.argsort(-height)[:most]
         return places[order[np.exp(height[order]) >= 0.95 * least]]
+
+
+def _faintest(capture: Capture) -> float:
+    """The least power that counts as a point, over the image's peak."""
+    if capture.errors is not None:
+        return float(np.clip((capture.errors.reference_db / DB_PER_NEPER) ** 2 / 2, *_CALIBRATED_RANGE))
+    return _DYNAMIC_RANGE if capture.trusted_hz is None else _CALIBRATED_RANGE[0]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isarlab.core import Real
-from isarlab.sim_hardware.physics._scene import Point
+from isarlab.core import Complex, Real
+from isarlab.sim_hardware.physics._scene import RADAR_CONSTANT_M, Point
 
 
 @dataclass(frozen=True)
@@ -32,3 +32,8 @@ class Flight:
     def distance_m(self, time_s: Real | float, point: Point | None = None) -> Real:
         east_m, north_m, up_m = self.place_m(time_s, point)
         return np.sqrt(east_m**2 + north_m**2 + up_m**2)
+
+    def path(self, time_s: Real, point: Point) -> tuple[Real, Complex]:
+        """Its distance, and its echo's size."""
+        distance_m = self.distance_m(time_s, point)
+        return distance_m, np.asarray(RADAR_CONSTANT_M * point.root_rcs_m / distance_m**2, complex)

@@ -1,16 +1,19 @@
-"""What a chamber adds to a target's echo: cables, leakage, walls, a mount and drift; and a reference sphere."""
+"""What a chamber adds to a target's echo: cables, leakage, walls, a mount and drift."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.constants import speed_of_light
-from scipy.special import hankel2, jv
 
 from isarlab.core import Complex, Real
-from isarlab.sim_hardware.physics._scene import Point, Scene, echo_size, transmission
+from isarlab.sim_hardware.physics._antennas import Floor
+from isarlab.sim_hardware.physics._scene import RADAR_CONSTANT_M, Point, Scene, delayed
 
 _LEAKAGE_PATH_M = 0.12
 _MISMATCH_DELAY_S = 2.2e-9
+_MOUNT_HEIGHT_M = -0.2
+# In stand-offs: the back wall's usual range, and how far behind it a second, weaker echo lies.
+_WALL_RANGE, _SECOND_WALL_BEYOND = 1.7, 0.13
+_SECOND_WALL_DB = -6.0
 
 
 @dataclass(frozen=True)
@@ -22,19 +25,27 @@ class Room:
     leakage_dbsm: float = 15.0
     """As strong as the echo of a point of this RCS at the centre."""
     wall_dbsm: float = -5.0
+    wall_m: float | None = None
     mount_dbsm: float = -35.0
+    mount_offset_m: float = 0.0
+    floor_db: float | None = None
+    floor_depth_m: float = 1.2
     drift_db: float = 0.3
     drift_s: float = 3e-12
 
+    @property
+    def floor(self) -> Floor | None:
+        return None if self.floor_db is None else Floor(self.floor_depth_m, self.floor_db)
+
     def echoes(self, scene: Scene, frequency_hz: Real, table_deg: Real) -> Complex:
-        size = echo_size(Point(0, 0, self.leakage_dbsm), np.array(scene.range_m))
-        leakage = size * np.exp(-4j * np.pi * frequency_hz * _LEAKAGE_PATH_M / speed_of_light)
-        walls = [
-            (Point(0, 0, self.wall_dbsm - 6 * count), np.array(scene.range_m * (1.7 + 0.13 * count)))
-            for count in range(2)
-        ]
-        mount = Point(0, 0, self.mount_dbsm, z_m=-0.2)
-        return leakage + transmission(frequency_hz, [*walls, (mount, scene.distance_m(table_deg, mount))])
+        range_m = scene.stand.range_m
+        total = delayed(frequency_hz, _LEAKAGE_PATH_M, _size(self.leakage_dbsm, range_m))
+        first_m = self.wall_m or _WALL_RANGE * range_m
+        for wall_m, below_db in ((first_m, 0.0), (first_m + _SECOND_WALL_BEYOND * range_m, _SECOND_WALL_DB)):
+            wall = delayed(frequency_hz, wall_m, _size(self.wall_dbsm + below_db, wall_m))
+            total += wall * scene.passing(frequency_hz, table_deg, wall_m)
+        mount = Point(self.mount_offset_m, 0, self.mount_dbsm, z_m=_MOUNT_HEIGHT_M)
+        return total + delayed(frequency_hz, *mount.path(scene.stand.direct_route(table_deg)))
 
     def cables(self, frequency_hz: Real, sweeps: int) -> Complex:
         warmth = np.sin(sweeps / 90) + 0.3 * np.sin(sweeps / 17)
@@ -47,12 +58,5 @@ class Room:
         )
 
 
-def sphere_root_rcs(diameter_m: float, frequency_hz: Real) -> Complex:
-    """The Mie series from its two sets of coefficients, by Bessel functions of half order. Phase is at the centre."""
-    x = (np.pi * diameter_m * frequency_hz / speed_of_light)[:, None]
-    n = np.arange(1, int(x.max() + 5 * x.max() ** (1 / 3) + 5))
-    with np.errstate(all="ignore"):
-        magnetic = jv(n + 0.5, x) / hankel2(n + 0.5, x)
-        electric = (x * jv(n - 0.5, x) - n * jv(n + 0.5, x)) / (x * hankel2(n - 0.5, x) - n * hankel2(n + 0.5, x))
-    series = np.nansum((-1.0) ** n * (2 * n + 1) * (electric - magnetic), axis=1)
-    return -1j * series * speed_of_light / frequency_hz / (2 * np.sqrt(np.pi))
+def _size(rcs_dbsm: float, distance_m: float) -> float:
+    return RADAR_CONSTANT_M * 10 ** (rcs_dbsm / 20) / distance_m**2

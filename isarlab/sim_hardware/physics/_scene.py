@@ -1,16 +1,25 @@
-"""The physics of the bench: points on a table, seen by a horn. Shares no formula with the imager."""
+"""What stands on the table, and what the horns hear of it. Shares no formula with the imager."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.constants import speed_of_light
+from scipy.interpolate import BarycentricInterpolator
 
 from isarlab.core import Complex, Real
+from isarlab.sim_hardware.physics._antennas import Floor, Route, Stand
+from isarlab.sim_hardware.physics._physical_optics import Lit, Solids
+from isarlab.sim_hardware.physics._shapes import Shape
 
 # A horn's gain rises about in proportion to frequency: this is 20 dBi at 10 GHz.
 _GAIN_TIMES_WAVELENGTH_M = 100 * speed_of_light / 10e9
+RADAR_CONSTANT_M = _GAIN_TIMES_WAVELENGTH_M / (4 * np.pi) ** 1.5
+"""The root of the radar equation is this, times the root of the RCS, over the two distances."""
 _NOISE_DENSITY_DBM_HZ = -124.0
+# Facets are sized for the highest frequency so far, rounded up by this, so that a sweep in parts keeps its facets.
+_BAND_STEP = 2**0.25
 
 
 @dataclass(frozen=True)
@@ -21,41 +30,96 @@ class Point:
     z_m: float = 0.0
     phase_deg: float = 0.0
 
+    @property
+    def root_rcs_m(self) -> complex:
+        return complex(10 ** (self.rcs_dbsm / 20) * np.exp(1j * np.radians(self.phase_deg)))
+
+    def path(self, route: Route) -> tuple[Real, Complex]:
+        """Half the two-way distance, and the echo's size."""
+        place_m = np.array([self.x_m, self.y_m, self.z_m], float)
+        (out_m, _, sent), (back_m, _, heard) = route.sender.towards(place_m), route.receiver.towards(place_m)
+        return (out_m + back_m) / 2, route.strength * RADAR_CONSTANT_M * self.root_rcs_m * sent * heard / (
+            out_m * back_m
+        )
+
+
+class _Cache:
+    """The facets, and which of them were last lit."""
+
+    highest_hz, lit_at_deg = 0.0, math.nan
+    solids: Solids
+    lit: Lit
+
 
 @dataclass(frozen=True)
 class Scene:
-    """Worked in the room's frame: the antenna is fixed, and the table carries the points round."""
+    """Points cast no shadow and lie in none. Each method takes the table's angle at each frequency step."""
 
     points: tuple[Point, ...]
-    range_m: float
-    elevation_deg: float = 0.0
-
-    def distance_m(self, table_deg: Real, point: Point) -> Real:
-        elevation = np.radians(self.elevation_deg)
-        antenna_y_m, antenna_z_m = -self.range_m * np.cos(elevation), self.range_m * np.sin(elevation)
-        in_room = complex(point.x_m, point.y_m) * np.exp(1j * np.radians(table_deg))
-        return np.sqrt(in_room.real**2 + (in_room.imag - antenna_y_m) ** 2 + (point.z_m - antenna_z_m) ** 2)
+    stand: Stand
+    shapes: tuple[Shape, ...] = ()
+    floor: Floor | None = None
+    _cache: _Cache = field(default_factory=_Cache, init=False, repr=False, compare=False)
 
     def transmission(self, frequency_hz: Real, table_deg: Real) -> Complex:
-        """Received over transmitted wave at each frequency step, with the table at that step's own angle."""
-        return transmission(frequency_hz, ((point, self.distance_m(table_deg, point)) for point in self.points))
+        """Received over transmitted wave."""
+        total = np.zeros(frequency_hz.shape, complex)
+        for route in self._routes(table_deg):
+            for point in self.points:
+                total += delayed(frequency_hz, *point.path(route))
+        if not self.shapes:
+            return total
+
+        def of_solids(solids: Solids, lit: Lit, angle_deg: float) -> Complex:
+            return np.sum([solids.echo(lit, route, frequency_hz) for route in self._routes(angle_deg)], axis=0)
+
+        return total + RADAR_CONSTANT_M * self._while_turning(frequency_hz, table_deg, of_solids)
+
+    def passing(self, frequency_hz: Real, table_deg: Real, wall_m: float) -> Complex | float:
+        """What the target leaves of the echo from a flat wall at that range, which passes it twice."""
+        if not self.shapes or wall_m <= self.stand.range_m:
+            return 1.0
+        angle_deg = float(table_deg.mean())
+        solids, beyond_m = self._solids(frequency_hz), 2 * wall_m - self.stand.range_m
+        return solids.passing(self._lit(solids, angle_deg), self._middle_m(angle_deg), beyond_m, frequency_hz) ** 2
+
+    def _routes(self, table_deg: Real | float) -> list[Route]:
+        direct = self.stand.direct_route(table_deg)
+        return [direct, *(self.floor.routes(direct) if self.floor else [])]
+
+    def _middle_m(self, angle_deg: float) -> Real:
+        direct = self.stand.direct_route(angle_deg)
+        return (direct.sender.place_m + direct.receiver.place_m) / 2
+
+    def _while_turning(
+        self, frequency_hz: Real, table_deg: Real, echo: Callable[[Solids, Lit, float], Complex]
+    ) -> Complex:
+        """Worked at a few angles, and interpolated to each step's own."""
+        solids, middle_deg = self._solids(frequency_hz), float(table_deg.mean())
+        lit = self._lit(solids, middle_deg)
+        swing_rad = 4 * np.pi * frequency_hz.max() / speed_of_light * solids.reach_m * np.radians(np.ptp(table_deg))
+        if swing_rad < 1e-6:
+            return echo(solids, lit, middle_deg)
+        nodes = np.polynomial.chebyshev.chebpts1(3 + math.ceil(swing_rad))
+        nodes_deg = table_deg.min() + np.ptp(table_deg) * (nodes + 1) / 2
+        shares = BarycentricInterpolator(nodes_deg, np.eye(nodes.size))(table_deg)
+        return np.einsum("fn,nf->f", shares, [echo(solids, lit, angle_deg) for angle_deg in nodes_deg])
+
+    def _solids(self, frequency_hz: Real) -> Solids:
+        highest_hz = _BAND_STEP ** math.ceil(math.log(frequency_hz.max(), _BAND_STEP))
+        if highest_hz > self._cache.highest_hz:
+            self._cache.highest_hz, self._cache.lit_at_deg = highest_hz, math.nan
+            self._cache.solids = Solids(self.shapes, highest_hz, self.stand.range_m)
+        return self._cache.solids
+
+    def _lit(self, solids: Solids, angle_deg: float) -> Lit:
+        if angle_deg != self._cache.lit_at_deg:
+            self._cache.lit_at_deg, self._cache.lit = angle_deg, solids.lit_from(self._middle_m(angle_deg))
+        return self._cache.lit
 
 
-def echo_size(point: Point, distance_m: Real) -> Complex:
-    """The root of the radar equation, with the point's own phase."""
-    return (
-        _GAIN_TIMES_WAVELENGTH_M
-        * 10 ** (point.rcs_dbsm / 20)
-        * np.exp(1j * np.radians(point.phase_deg))
-        / ((4 * np.pi) ** 1.5 * distance_m**2)
-    )
-
-
-def transmission(frequency_hz: Real, paths: Iterable[tuple[Point, Real]]) -> Complex:
-    total = np.zeros(frequency_hz.shape, complex)
-    for point, distance_m in paths:
-        total += echo_size(point, distance_m) * np.exp(-2j * np.pi * frequency_hz * (2 * distance_m / speed_of_light))
-    return total
+def delayed(frequency_hz: Real, distance_m: Real | float, size: Complex | complex) -> Complex:
+    return size * np.exp(-2j * np.pi * frequency_hz * (2 * distance_m / speed_of_light))
 
 
 def receiver_noise(random: np.random.Generator, count: int, if_bandwidth_hz: float, power_dbm: float) -> Complex:

@@ -25,6 +25,8 @@ turntable:
   # home: true  # With a home switch, a run finds the table by itself after a power cut.
 geometry:
   range_m: 4  # CHANGE. From the antenna to the axis.
+  # beamwidth_deg: 20  # Each horn's half-power width. Without it, parts off the axis read low.
+  # separation_m: 0.2  # Between two horns that stand side by side.
 # With this section the run asks for the empty room, then the sphere, then the target, and the result is in dBsm.
 calibration:
   sphere_diameter_m: 0.2  # CHANGE.

@@ -188,7 +188,7 @@ class SimulatedRadio:
             self._add(record[0], still, still, np.array([gain * _ISOLATION]))
             if receivers > 1:
                 self._add(record[1], still, still, np.array([_REFERENCE_LEVEL * self._phase * self._second_phase]))
-            if self._bench.on_table:
+            if self._bench.on_table.points:
                 distances_m, sizes = self._bench.echoes(np.array([middle_s - 1e-4, middle_s + 1e-4]))
                 rates = 2 * np.diff(distances_m)[:, 0] / 2e-4 / speed_of_light
                 self._add(record[0], 2 * distances_m.mean(axis=1) / speed_of_light, rates, gain * sizes.mean(axis=1))

@@ -1,0 +1,72 @@
+"""The uncertainty of each row of an RCS pattern, term by term. docs/calibration.md explains each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from scipy.ndimage import uniform_filter
+
+from isarlab.core import BUDGET_TERMS, DB_PER_NEPER, CalibrationErrors, Capture, Complex, Real
+from isarlab.processing._spectrum import power_of
+
+_RAYLEIGH_DB = 5.57
+
+
+@dataclass
+class Budget:
+    """One channel's standard deviations. Each broadcasts to (pulse, frequency).
+
+    Attributes:
+        scaling_db: by term, errors that multiply the echo.
+        adding: by term, errors that add to it: the amplitude of their part that is in phase with it.
+    """
+
+    scaling_db: dict[str, Real | float]
+    adding: dict[str, Real | float]
+
+    @classmethod
+    def of_bench(cls, errors: CalibrationErrors | None, noise_power: float) -> "Budget":
+        errors = errors or CalibrationErrors(reference_db=0.0, placing_db=0.0)
+        room = 0.0 if errors.room_db is None else 10 ** (errors.room_db / 20)
+        return cls(
+            {"reference": errors.reference_db, "placing": errors.placing_db, "background and drift": errors.drift_db},
+            {"noise": np.sqrt(noise_power / 2), "background and drift": room / np.sqrt(2)},
+        )
+
+    def in_decibels(self, values: Complex) -> Real:
+        """(term, pulse, frequency), whose root sum of squares is the uncertainty."""
+        level = abs(values) + np.float32(1e-30)
+        share = np.sqrt(sum(np.square(amplitude) for amplitude in self.adding.values())) / level + 1e-12
+        added_db = _in_decibels(share)
+        return np.stack(
+            [
+                np.hypot(self.scaling_db.get(term, 0.0), added_db / share * self.adding.get(term, 0.0) / level)
+                for term in BUDGET_TERMS
+            ]
+        ).astype(np.float32)
+
+
+def _in_decibels(share: Real) -> Real:
+    """For an error of that share of the amplitude.
+
+    While it is small, two deviations reach as far down as the echo can be. Once it rivals the echo, the truth is
+    anything of the error's own size, and the level's spread is that of a Rayleigh amplitude about it.
+    """
+    small_db = -DB_PER_NEPER / 2 * np.log(np.maximum(1 - 2 * share, 1e-9))
+    return np.minimum(small_db, np.hypot(_RAYLEIGH_DB, DB_PER_NEPER / 2 * np.log1p(2 * share)))
+
+
+def noise_power_of(capture: Capture, sweeps: Complex, unexplained: Complex | None) -> float:
+    """Of one sample: as calibration found it, or else from the median of what is left, most of which is empty."""
+    if capture.noise_floor_db is not None:
+        return 10 ** (capture.noise_floor_db / 10)
+    left = sweeps if unexplained is None else unexplained
+    if left.size < 8:
+        return 0.0
+    window = np.outer(*(np.kaiser(size, 9) if size >= 8 else np.ones(size) for size in left.shape))
+    return float(np.median(power_of(scipy.fft.fft2(left * window))) / np.log(2) / np.sum(window**2))
+
+
+def smoothed_rms(values: Complex) -> Real:
+    """Over a few neighbouring pulses and frequencies, as one sample of an error says little of its size."""
+    return np.sqrt(abs(uniform_filter(power_of(values), 5, mode="nearest")))

@@ -1,0 +1,74 @@
+"""How a pattern answers to errors that differ from one part of the target to another.
+
+Where one echo rules, an error in its phase leaves the level alone. Near a null, where parts cancel, it does much.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from isarlab.core import Capture, Complex, Grid, Real, geometry_of, phasor, wavenumber
+from isarlab.processing._spectrum import power_of
+from isarlab.processing.imaging import ProjectionPath
+
+_DRAWS = 12
+# Places nearer together than this many wavelengths are taken to be one part.
+_PART_WAVELENGTHS = 1.5
+# Relative errors of a solid part's echo: the least, that for each wavelength that a shadow's edge moves, and the most.
+# They were set on forty random targets, and benchmarks/uncertainty.py checks them on two hundred others.
+_LEAST_ERROR, _ERROR_PER_WAVELENGTH, _MOST_ERROR = 0.012, 0.3, 0.08
+
+
+@dataclass(frozen=True)
+class Parts:
+    """(pulse, frequency): the rms change of the pattern's amplitude, for a random error of one unit on each part.
+
+    Attributes:
+        by_gain: for an error of one neper.
+        by_phase: for one of a radian.
+    """
+
+    by_gain: Real
+    by_phase: Real
+
+    @property
+    def by_either(self) -> Real:
+        return np.hypot(self.by_gain, self.by_phase)
+
+
+def parts_of_image(image: Complex, values: Complex, grid: Grid, radiated: ProjectionPath, wavelength_m: float) -> Parts:
+    """By trial, with the same random errors every time."""
+    random, along = np.random.default_rng(0), phasor(-np.angle(values))
+    pixel_m = float(np.ptp(grid.x_m)) / max(grid.x_m.size - 1, 1) or wavelength_m
+    by_gain, by_phase = np.zeros((2, *values.shape), np.float32)
+    for _ in range(_DRAWS):
+        errors = gaussian_filter(
+            random.standard_normal(grid.shape), _PART_WAVELENGTHS * wavelength_m / pixel_m / 2, mode="wrap"
+        )
+        change = along * radiated.forward(image * (errors / np.sqrt(np.mean(errors**2))).astype(np.float32))
+        by_gain += change.real**2
+        by_phase += change.imag**2
+    return Parts(np.sqrt(by_gain / _DRAWS), np.sqrt(by_phase / _DRAWS))
+
+
+def parts_of_sweeps(values: Complex) -> Parts:
+    """With no image, the parts are taken to add up at random to each sweep's mean power."""
+    rms = np.broadcast_to(np.sqrt(power_of(values).mean(axis=1, keepdims=True) / 2), values.shape)
+    return Parts(rms, rms)
+
+
+def solid_error(capture: Capture, values: Complex, reach_m: float) -> Real:
+    """(pulse, 1). Solid parts shade each other, and a near antenna casts their shadows elsewhere than a far one."""
+    k = wavenumber(capture.frequency_hz)
+    if k.size < 2:
+        return np.full((len(values), 1), _MOST_ERROR)
+    # Echoes that spread over a depth d lose exp(-(dk d)^2 / 2) of their likeness from one frequency to the next.
+    lower, upper = values[:, :-1], values[:, 1:]
+    likeness = abs(np.sum(lower.conj() * upper, axis=1)) / (
+        np.linalg.norm(lower, axis=1) * np.linalg.norm(upper, axis=1) + 1e-30
+    )
+    depth_m = np.sqrt(-2 * np.log(likeness.clip(1e-3, 1))) / abs(np.median(np.diff(k)))
+    moved_m = depth_m * reach_m / np.linalg.norm(geometry_of(capture).antennas_m, axis=-1).min()
+    errors = np.hypot(_LEAST_ERROR, _ERROR_PER_WAVELENGTH * moved_m * k.mean() / (4 * np.pi))
+    return np.minimum(errors, _MOST_ERROR)[:, None]

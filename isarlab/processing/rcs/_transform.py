@@ -1,0 +1,124 @@
+"""The image-based near-to-far-field transform, which also keeps or removes parts of the target.
+
+It finds the image whose echoes, as these antennas would hear them, fit the sweeps. That image's plane-wave echoes are
+the far field. A plain image spreads each point into sidelobes that a region's edge would cut, so the fit is weighted
+towards the pixels that are bright.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from isarlab.core import (
+    Capture,
+    Complex,
+    Geometry,
+    Grid,
+    Mask,
+    Progress,
+    Real,
+    geometry_of,
+    part_of,
+    wavenumber,
+)
+from isarlab.processing._least_squares import conjugate_gradients
+from isarlab.processing._spectrum import power_of
+from isarlab.processing.imaging import (
+    Extent,
+    MovingSweeps,
+    ProjectionPath,
+    plan_path,
+)
+from isarlab.processing.rcs._area import target_area
+from isarlab.processing.rcs._echo_model import echo_model
+
+_STEPS, _ROUNDS = 40, 2
+# One frequency tells a point's range, and so its spreading, only once the image has shrunk to points.
+_ROUNDS_WITHOUT_RANGE = 10
+# Each round weights the pixels by the last image to this power. At 1 it would tend to the least sum of amplitudes.
+_SHARPENING = 1.5
+# The weight of an empty pixel starts here and falls tenfold in each round, so that faint parts can still come in.
+_FIRST_FLOOR, _LAST_FLOOR = 1e-3, 1e-6
+# Of the energy: single precision gets no further.
+_NEGLIGIBLE = 1e-7
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """One channel.
+
+    Attributes:
+        image: (y, x), the parts that are kept.
+        values: (pulse, frequency), the pattern.
+        earlier: the same from the round before, which shows how well the sweeps settle it.
+        unexplained: what the image leaves of the sweeps.
+    """
+
+    image: Complex
+    values: Complex
+    earlier: Complex
+    unexplained: Complex
+
+
+class Transform:
+    """Fits images to one capture.
+
+    Attributes:
+        grid: the image's.
+        radiated: from an image to the pattern; or, if not `to_far_field`, back to the sweeps.
+    """
+
+    def __init__(self, capture: Capture, to_far_field: bool, keep_m: Extent | None, remove_m: Extent | None) -> None:
+        """The capture's phase is referred to the centre."""
+        geometry, wavenumbers = geometry_of(capture), wavenumber(capture.frequency_hz)
+        grid, self._pictures = target_area(capture)
+        self._capture, self.grid = capture, grid
+
+        def model(still: Geometry) -> ProjectionPath:
+            return echo_model(capture, still, wavenumbers, grid)
+
+        moving = capture.dwell_s and wavenumbers.size > 1
+        self._heard: ProjectionPath = MovingSweeps(capture, grid, model) if moving else model(geometry)
+        self.radiated = self._heard
+        if to_far_field:
+            middle = (geometry.antennas_m / np.linalg.norm(geometry.antennas_m, axis=-1, keepdims=True)).mean(axis=0)
+            directions = middle / np.linalg.norm(middle, axis=-1, keepdims=True)
+            self.radiated = plan_path(Geometry(directions[None], geometry.offset_m, far_field=True), wavenumbers, grid)
+        self._keeps_all = keep_m is None
+        self._kept = np.ones(grid.shape, bool) if keep_m is None else _inside(grid, keep_m)
+        self._kept &= True if remove_m is None else ~_inside(grid, remove_m)
+
+    def fitted(self, progress: Progress | None) -> list[Fitted]:
+        channels = self._capture.samples[:, self._capture.valid]
+        return [
+            self._fit(sweeps, picture, part_of(progress, index, len(channels)))
+            for index, (sweeps, picture) in enumerate(zip(channels, self._pictures, strict=True))
+        ]
+
+    def _fit(self, measured: Complex, picture: Real, progress: Progress | None) -> Fitted:
+        scale = float(abs(measured).max()) or 1.0
+        sweeps = (measured / scale).astype(np.complex64)
+        rounds = _ROUNDS if sweeps.shape[-1] > 1 else _ROUNDS_WITHOUT_RANGE
+        negligible, patterns = _NEGLIGIBLE * power_of(sweeps).sum(), []
+        for done in range(rounds):
+            weights = (picture / (picture.max() + 1e-30) + max(_FIRST_FLOOR / 10**done, _LAST_FLOOR)).astype(np.float32)
+            image, left = conjugate_gradients(
+                self._heard.forward,
+                self._heard.adjoint,
+                sweeps,
+                weights,
+                _STEPS,
+                negligible,
+                part_of(progress, done, rounds),
+            )
+            picture = abs(image) ** _SHARPENING
+            if done >= rounds - 2:
+                # What the image leaves unexplained belongs to no region, and passes unchanged unless one is chosen.
+                patterns.append(scale * (self.radiated.forward(image * self._kept) + (left if self._keeps_all else 0)))
+        return Fitted(scale * image * self._kept, patterns[1], patterns[0], scale * left)
+
+
+def _inside(grid: Grid, region: Extent) -> Mask:
+    return np.outer(
+        (grid.y_m >= region[2]) & (grid.y_m <= region[3]), (grid.x_m >= region[0]) & (grid.x_m <= region[1])
+    )
