@@ -62,6 +62,7 @@ def overhead(folder: Path) -> None:
         taken_s = seconds(lambda: subprocess.run(acquire(folder), check=True, capture_output=True))
         # One degree at 20 deg/s^2 is half acceleration and half braking.
         least_s = 360 * (simulation.instruments["radar"].sweeper.sweep_s + 0.05) + 359 * 2 * (1 / 20) ** 0.5
+        least_s += 359 / 10 + 10 / 20  # Back to zero, at 10 deg/s.
     print_table(
         ["Whole command", "Sweeps, moves and settling", "Ratio"],
         [[f"{taken_s:.1f} s", f"{least_s:.1f} s", f"{taken_s / least_s:.3f}"]],
@@ -92,7 +93,7 @@ def soak(folder: Path) -> None:
     rows = []
     for name, kind in KINDS.items():
         (folder / name).mkdir()
-        tally = kill_again_and_again(folder / name, kind, kills=1000 // len(KINDS), angles=120)
+        tally = kill_again_and_again(folder / name, kind, kills=-(-1000 // len(KINDS)), angles=120)
         faults = sum(tally[fault] for fault in (*SWEEP_FAULTS, *MOVE_FAULTS))
         rows.append([name, *(str(count) for count in (tally["kills"], tally["runs"], faults, tally["asked"])), "0"])
     print_table(["Campaign", "Kills", "Whole runs", "Faults", "Angles typed in", "Sweeps lost, changed or wrong"], rows)

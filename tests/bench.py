@@ -9,18 +9,19 @@ import threading
 import time
 from contextlib import closing, contextmanager, nullcontext, suppress
 
+import numpy as np
 import pytest
 
 from isarlab.drivers._registry import _BUILT_IN, driver_class
 from isarlab.instruments import Connection
 from isarlab.sim_hardware._bench import Bench
-from isarlab.sim_hardware.instruments._registry import SIMULATORS
+from isarlab.sim_hardware.instruments._registry import simulator_for
 from isarlab.sim_hardware.instruments._server import Server, lines
 from isarlab.sim_hardware.physics._antennas import Stand
 from isarlab.sim_hardware.physics._scene import Point, Scene
 
 VNAS = [name for name in _BUILT_IN["vna"] if name != "litevna"]
-TABLES = [name for name in _BUILT_IN["turntable"] if name != "manual"]
+TABLES = [name for name in _BUILT_IN["turntable"] if name not in ("manual", "text")]
 
 
 def make_bench(speed=None, points=((0.4, 0.1, -10),), range_m=3.0, **options):
@@ -89,13 +90,12 @@ def behind_pty(server):
 
 
 @contextmanager
-def served(name, bench, pty=False):
+def served(name, bench, pty=False, like="", options=None):
     """The simulator for a driver's name, and its address."""
     if pty and not hasattr(os, "openpty"):
         pytest.skip("this system has no pseudo-terminals")
-    make, address = SIMULATORS[name]
-    instrument = make(bench)
-    with Server(instrument) as server, behind_pty(server) if pty else nullcontext(address.format(server.port)) as place:
+    instrument, front, address = simulator_for(name, bench, like, options)
+    with Server(front) as server, behind_pty(server) if pty else nullcontext(address.format(server.port)) as place:
         try:
             yield instrument, place
         finally:
@@ -104,6 +104,13 @@ def served(name, bench, pty=False):
 
 def connect(kind, name, address, **options):
     return closing(driver_class(kind, name)(Connection(address=address, **options)))
+
+
+def assert_measures_the_scene(bench, analyser, table_deg=0.0):
+    frequency_hz, traces = analyser.setup.frequency_hz, analyser.sweep()
+    expected = bench.scene.transmission(frequency_hz, np.full(frequency_hz.size, table_deg))
+    np.testing.assert_allclose(traces, [expected, expected], rtol=0.01)
+    assert not np.array_equal(*traces)
 
 
 def counterpart(program, package):

@@ -44,6 +44,8 @@ KINDS = {
     "not homed": Kind(),
     "guided, not homed": Kind(background="single"),
     "guided at each angle, not homed, restarting board": Kind(background="each-angle", restarting_board=True),
+    "restarting board": Kind(restarting_board=True),
+    "continuous, restarting board": Kind(restarting_board=True, rotation="continuous"),
 }
 
 

@@ -3,9 +3,8 @@
 import json
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TextIO
+from typing import Any
 
 from isarlab.acquisition.campaign import InstrumentSettings
 from isarlab.drivers import Connection
@@ -14,27 +13,32 @@ from isarlab.drivers.sdr import open_device
 
 @dataclass(frozen=True)
 class Access:
-    """Attributes:
-    prompt: asks the operator, and returns the answer. It raises EOFError if no one is there.
-    transcript: takes all wire traffic.
-    simulated: only recorded; nothing is done differently for it.
-    make_radio: from an address to a SoapySDR device.
-    own_radar: a script's own object, in place of a driver.
-    own_table: likewise.
+    """What lies between the runner and the bench.
+
+    Attributes:
+        prompt: asks the operator, and returns the answer. It raises EOFError if no one is there.
+        log: takes all wire traffic, as lines of JSON.
+        simulated: only recorded; nothing is done differently for it.
+        make_radio: from an address to a SoapySDR device.
+        clock: the instruments' own time, by which a sweep is timed.
+        own_radar: a script's own object, in place of a driver.
+        own_table: likewise.
     """
 
     prompt: Callable[[str], str] = input
-    transcript: TextIO | None = None
+    log: Callable[[str], None] | None = None
     simulated: bool = False
     make_radio: Callable[[str], Any] = open_device
+    clock: Callable[[], float] = time.perf_counter
     own_radar: Any = None
     own_table: Any = None
 
     def connection(self, role: str, settings: InstrumentSettings, **more: Any) -> Connection:
         def record(way: str, data: bytes) -> None:
             entry = {"time": round(time.time(), 4), "role": role, "way": way, "data": data.decode("latin-1")}
-            with suppress(OSError):  # The measurement matters more than its log.
-                print(json.dumps(entry), file=self.transcript, flush=True)
+            if self.log:
+                self.log(json.dumps(entry))
 
         shared = settings.model_dump(include={"address", "timeout_s", "baud", "dtr"})
-        return Connection(**shared, record=record if self.transcript else None, prompt=self.prompt, **more)
+        more |= {"prompt": self.prompt, "clock": self.clock, "options": getattr(settings, "all_options", {})}
+        return Connection(**shared, record=record if self.log else None, **more)

@@ -13,7 +13,7 @@ from isarlab.acquisition._positioner import Positioner
 from isarlab.acquisition._station import Station
 from isarlab.acquisition.campaign import Campaign
 from isarlab.acquisition.scans import geometry_arrays
-from isarlab.core import Capture, InputError, Provenance, Real, finite_real
+from isarlab.core import Capture, InputError, Provenance, Real, finite_real, warn
 
 
 class Bench:
@@ -81,6 +81,8 @@ def connected_bench(campaign: Campaign, access: Access, provenance: Provenance) 
         station.warn_of_ignored_settings()
         if campaign.turntable.home:
             station.positioner.home()
+        elif doubt := station.positioner.zero_a_new_run():
+            warn(doubt)
         provenance = replace(provenance, instruments=station.identities).after(
             "acquire", simulated=access.simulated, **station.radar.settings
         )

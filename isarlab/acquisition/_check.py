@@ -1,15 +1,17 @@
-"""Connects to each instrument and identifies it. Nothing is moved, and no source is switched on."""
+"""Connects to each instrument and sets it up. Nothing is moved, and no source is switched on."""
 
 import time
 from collections.abc import Callable
 from contextlib import closing
 
 from isarlab.acquisition._access import Access
-from isarlab.acquisition._station import open_table, open_vna
-from isarlab.acquisition.campaign import Campaign, SdrSettings
+from isarlab.acquisition._positioner import Positioner
+from isarlab.acquisition._radar import Radar
+from isarlab.acquisition._station import ignored_settings, open_radar, open_table, open_vna
+from isarlab.acquisition._vna_radar import VnaRadar
+from isarlab.acquisition.campaign import Campaign, RadarSettings
 from isarlab.core import CheckReport, Fix, InstrumentError, IsarlabError, Verdict, of_one_target
 from isarlab.drivers import PositionLostError
-from isarlab.drivers.sdr import SoapyRadio
 from isarlab.drivers.tracker import LiveTracker
 
 
@@ -52,21 +54,33 @@ def _check_tracker(campaign: Campaign, access: Access) -> str:
 
 
 def _check_radar(campaign: Campaign, access: Access) -> str:
-    if isinstance(campaign.radar, SdrSettings):
-        with closing(SoapyRadio(campaign.radar.address, access.make_radio)) as radio:
-            return radio.identity + "; it has no hardware time, so bursts are found by the reference" * (
-                not radio.has_time
-            )
-    with closing(open_vna(campaign.radar, access)) as vna:
-        parts = -(-campaign.radar.points // (campaign.radar.most_points or vna.most_points))
-        return vna.identity + f"; each sweep will be made in {parts} parts" * (parts > 1)
+    if isinstance(campaign.radar, RadarSettings):
+        vna = open_vna(campaign.radar, access)
+        if "source_off" not in getattr(vna, "features", ()):
+            vna.close()
+            return f"{vna.identity}; not set up, as its driver would switch the source on"
+        radar: Radar = VnaRadar(vna, campaign.radar, access.clock, source_off=True)
+    else:
+        radar = open_radar(campaign, access, source_off=True)
+    with closing(radar):
+        if campaign.turntable is None or campaign.turntable.rotation == "continuous":
+            radar.require_moving_target(turning=campaign.turntable is not None)
+        return "; ".join([radar.identity, *radar.remarks, *ignored_settings(campaign, radar)])
 
 
 def _check_table(campaign: Campaign, access: Access) -> str:
-    with closing(open_table(campaign.lab_table, access)) as table:
+    settings = campaign.lab_table
+    with closing(open_table(settings, access)) as table:
+        positioner = Positioner(table, settings)
+        # The least run-up: a slower sweep makes it no longer.
+        positioner.plan(2 * settings.direction * abs(settings.step_deg) * (settings.rotation == "continuous"))
         try:
-            return f"{table.identity}, at {table.position() / campaign.lab_table.units_per_deg + 0:g} deg"
+            doubt = "" if settings.home else positioner.zero_a_new_run()
+            where = f"{table.identity}, at {round(positioner.angle_deg(), 6) + 0:g} deg"
         except PositionLostError:
-            if not campaign.lab_table.home:
+            if not settings.home:
                 raise
             return f"{table.identity}, waiting to be homed"
+        if getattr(table, "restarted", False) and not settings.home:
+            doubt = doubt or "it counts afresh whenever it is opened, so zero is where the table stands"
+        return f"{where}; {doubt}" if doubt else where

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isarlab.acquisition._positioner import Positioner
+from isarlab.acquisition._positioner import SAME_DEG, Positioner
 from isarlab.core import Complex, parse_quantity
 from isarlab.drivers import PositionLostError, UnsafeError
 
@@ -53,15 +53,16 @@ def find_table(
         raise UnsafeError(f"{error}, and then resume") from None
     if not positioner.table.forgets_position:
         return
-    counting = not known.restarted and read_deg != known.zero_deg
+    fresh = abs(read_deg - positioner.fresh_deg) < SAME_DEG
+    counting = not (known.restarted or fresh)
     low_deg, high_deg = min(known.places_deg), max(known.places_deg)
     slack_deg = settings.backlash_deg + positioner.tolerance_deg
     # Between stages the operator may well jog the table, which the count follows.
     may_be_jogged = not known.sweeps and known.zero_deg == 0
     if counting and (may_be_jogged or low_deg - slack_deg <= read_deg <= high_deg + slack_deg):
         return
-    if read_deg == known.zero_deg and low_deg == high_deg:
-        positioner.zero_deg = low_deg
+    if fresh and low_deg == high_deg:
+        positioner.zero_deg += low_deg - read_deg
         return
 
     note_doubt()

@@ -15,6 +15,8 @@ from isarlab.drivers.vna import SweepRequest, SweepSetup
 class OwnVna:
     """Needs `sweep()`, and either `frequency_hz` or a `configure` as a driver has."""
 
+    may_repeat = True
+
     def __init__(self, instrument: Any) -> None:
         if not hasattr(instrument, "sweep") or not any(hasattr(instrument, n) for n in ("frequency_hz", "configure")):
             raise InputError("an object handed in as the radar needs sweep(), and frequency_hz or configure(request)")

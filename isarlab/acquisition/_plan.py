@@ -23,7 +23,9 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
     else:
         points, sweep_s = (
             radar.points,
-            radar.averages * radar.points / (radar.if_bandwidth_hz or _ASSUMED_IF_BANDWIDTH_HZ),
+            radar.averages
+            * radar.points
+            * (1 / (radar.if_bandwidth_hz or _ASSUMED_IF_BANDWIDTH_HZ) + (radar.dwell_s or 0)),
         )
     if campaign.schedule:
         return _field_plan(campaign, campaign.schedule, points, target_size_m, resolution_m)
@@ -58,7 +60,9 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
         resolution=resolution,
         target_size_m=target_size_m,
         far_field_m=far_field_m,
-        duration_s=float(angles_deg.size * step_s + _move_s(abs(table.start_deg), table.speed_deg_s)),
+        duration_s=float(
+            angles_deg.size * step_s + sum(_move_s(abs(end), table.speed_deg_s) for end in angles_deg[[0, -1]])
+        ),
         size_bytes=16 * len(campaign.channels) * angles_deg.size * points,
         warnings=tuple(warnings),
         proposal=_proposal(campaign, target_size_m, resolution_m) if resolution_m else None,

@@ -44,13 +44,21 @@ class Radar(Protocol):
     identity: str
     frequency_hz: Real
     sweep_s: float
+    """Of a whole sweep. It and `dwell_s` are measured by `ready_for_motion`, and until then are only expected."""
     dwell_s: float
     """The time from one frequency to the next."""
-    settings: Mapping[str, Any]
-    """As the instrument took them, for the capture's first step."""
+    remarks: tuple[str, ...]
+    """What `check` should say of it."""
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """As the instrument took them, for the capture's first step."""
 
     def require_moving_target(self, turning: bool) -> None:
         """Raises InputError unless it can measure a target in flight, or with `turning`, one on a moving table."""
+
+    def ready_for_motion(self) -> None:
+        """Makes the trial sweeps that must not come between timed ones. Only the first call does anything."""
 
     def set_clock(self, now_s: float) -> None: ...
 

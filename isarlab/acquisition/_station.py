@@ -12,10 +12,12 @@ from isarlab.acquisition._sdr_radar import SdrRadar
 from isarlab.acquisition._vna_radar import VnaRadar
 from isarlab.acquisition.campaign import OWN_OBJECT, Campaign, RadarSettings, SdrSettings, TurntableSettings
 from isarlab.core import Complex, DamagedBurstError, InputError, InstrumentError, warn
-from isarlab.drivers import driver_class
+from isarlab.drivers import UnsafeError, driver_class
 from isarlab.drivers.sdr import SoapyRadio
 from isarlab.drivers.turntable import Turntable
 from isarlab.drivers.vna import Vna
+
+_TRIALS = 3
 
 
 def open_vna(settings: RadarSettings, access: Access) -> Vna:
@@ -24,10 +26,12 @@ def open_vna(settings: RadarSettings, access: Access) -> Vna:
     return driver_class("vna", settings.driver)(access.connection("radar", settings))
 
 
-def open_radar(settings: RadarSettings | SdrSettings, access: Access) -> Radar:
+def open_radar(campaign: Campaign, access: Access, source_off: bool = False) -> Radar:
+    settings = campaign.radar
     if isinstance(settings, SdrSettings):
-        return SdrRadar(SoapyRadio(settings.address, access.make_radio), settings)
-    return VnaRadar(open_vna(settings, access), settings)
+        prf_hz = campaign.schedule.prf_hz if campaign.schedule else None
+        return SdrRadar(SoapyRadio(settings.address, access.make_radio), settings, prf_hz, access.clock, source_off)
+    return VnaRadar(open_vna(settings, access), settings, access.clock, source_off)
 
 
 def open_table(settings: TurntableSettings, access: Access) -> Turntable:
@@ -37,6 +41,15 @@ def open_table(settings: TurntableSettings, access: Access) -> Turntable:
     return driver_class("turntable", settings.driver)(connection)
 
 
+def ignored_settings(campaign: Campaign, radar: Radar) -> Iterator[str]:
+    for name in ("if_bandwidth_hz", "power_dbm"):
+        asked, got = getattr(campaign.radar, name, None), radar.settings.get(name)
+        if asked is not None and got is None:
+            yield f"{name} cannot be set on this analyser, which keeps its own"
+        elif asked is not None and abs(got - asked) > 0.01 * abs(asked) + 0.05:
+            yield f"the analyser took {name} {got:g} for the {asked:g} asked for"
+
+
 def _handed_in(instrument: object, keyword: str) -> object:
     if instrument is None:
         raise InputError(f"the driver '{OWN_OBJECT}' stands for a script's own object; hand it in as {keyword}=")
@@ -44,10 +57,12 @@ def _handed_in(instrument: object, keyword: str) -> object:
 
 
 class Station:
-    """Attributes:
-    radar: replaced when it is reconnected.
-    positioner: likewise. Only a lab campaign has one.
-    identities: by role.
+    """Holds them open.
+
+    Attributes:
+        radar: replaced when it is reconnected.
+        positioner: likewise. Only a lab campaign has one.
+        identities: by role.
     """
 
     radar: Radar
@@ -66,7 +81,7 @@ class Station:
             self._table_hold.close()  # First, as it may be turning.
         if "radar" in roles:
             self._radar_hold.close()
-            self.radar = self._radar_hold.enter_context(closing(open_radar(self._campaign.radar, self._access)))
+            self.radar = self._radar_hold.enter_context(closing(open_radar(self._campaign, self._access)))
             self.identities["radar"] = self.radar.identity
         if "turntable" in roles:
             table = self._table_hold.enter_context(closing(open_table(self._campaign.lab_table, self._access)))
@@ -84,6 +99,19 @@ class Station:
             self._to_connect.add(role)
             raise
 
+    def ready_for_motion(self, turning: bool) -> None:
+        """A fault in the trial sweeps is tried again here, since before a run has begun nothing else would."""
+        for left in reversed(range(_TRIALS)):
+            self.radar.require_moving_target(turning)
+            try:
+                with self.using("radar"):
+                    self.radar.ready_for_motion()
+                return
+            except InstrumentError as error:
+                if isinstance(error, UnsafeError) or not left:
+                    raise
+            self.connect()
+
     def sweep_still_target(self) -> Complex:
         """(channel, frequency), with zero phase at the instrument."""
         with self.using("radar"):
@@ -94,14 +122,8 @@ class Station:
         return sweep.from_the_antenna(self.radar.frequency_hz)
 
     def warn_of_ignored_settings(self) -> None:
-        for name in ("if_bandwidth_hz", "power_dbm"):
-            asked, got = getattr(self._campaign.radar, name, None), self.radar.settings.get(name)
-            if asked is None:
-                continue
-            if got is None:
-                warn(f"{name} cannot be set on this analyser, which keeps its own")
-            elif abs(got - asked) > 0.01 * abs(asked) + 0.05:
-                warn(f"the analyser took {name} {got:g} for the {asked:g} asked for")
+        for remark in ignored_settings(self._campaign, self.radar):
+            warn(remark)
 
     def close(self) -> None:
         """Stops the table, then leaves the source safe."""

@@ -1,7 +1,7 @@
-"""A VNA as a radar."""
+"""A VNA as a radar, behind any multiplier or converter."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from isarlab.acquisition._radar import Aim, Sweep
@@ -13,27 +13,43 @@ from isarlab.drivers.vna import Analyser, SweepRequest, Vna
 class VnaRadar:
     """Takes the VNA over, and closes it if it cannot be set up."""
 
-    def __init__(self, vna: Vna, settings: RadarSettings) -> None:
+    def __init__(self, vna: Vna, settings: RadarSettings, clock: Callable[[], float], source_off: bool = False) -> None:
         self._vna, self.identity, self._zero_s = vna, vna.identity, 0.0
-        request = SweepRequest(**settings.model_dump(include=set(SweepRequest.__dataclass_fields__)))
+        self._clock, self._timed, self._channels = clock, False, settings.channels
+        multiplier, offset_hz = settings.frequency_multiplier, settings.frequency_offset_hz
+        asked = settings.model_dump(include=set(SweepRequest.__dataclass_fields__))
+        asked |= {name: (asked[name] - offset_hz) / multiplier for name in ("start_hz", "stop_hz")}
         try:
+            request = SweepRequest(**asked, source_off=source_off)
             self._analyser = Analyser(vna, request, settings.averages, settings.most_points)
         except BaseException:
             vna.close()
             raise
-        setup = self._analyser.setup
-        self.frequency_hz, self.sweep_s = setup.frequency_hz, setup.sweep_s
+        setup, parts = self._analyser.setup, self._analyser.parts
+        self.frequency_hz, self.sweep_s = multiplier * setup.frequency_hz + offset_hz, setup.sweep_s
         self.dwell_s = setup.sweep_s / settings.points
         self.settings: Mapping[str, Any] = {
             "if_bandwidth_hz": setup.if_bandwidth_hz,
             "power_dbm": setup.power_dbm,
             "averages": settings.averages,
+            "port_calibration": setup.port_calibration,
         }
+        self.remarks = (f"each sweep will be made in {parts} parts",) * (parts > 1)
+        self.remarks += ("its port calibration is on",) * bool(setup.port_calibration)
 
     def require_moving_target(self, turning: bool) -> None:
-        if self._analyser.is_split:
-            what = "a table that keeps turning" if turning else "a moving target"
-            raise InputError(f"{what} needs its sweep in one piece; measure fewer points")
+        what = "a table that keeps turning" if turning else "a moving target"
+        if self._analyser.parts > 1:
+            raise InputError(
+                f"{what} needs its sweep in one piece; measure a count of points that it can sweep at once"
+            )
+        if len(self._channels) > 1 and getattr(self._vna, "sweeps_each_channel", False):
+            raise InputError(f"{what} needs all channels from one sweep, which this analyser cannot give; measure one")
+
+    def ready_for_motion(self) -> None:
+        if not self._timed:
+            pass_s, self.sweep_s = self._analyser.timed(self._clock)
+            self.dwell_s, self._timed = pass_s / self.frequency_hz.size, True
 
     def set_clock(self, now_s: float) -> None:
         self._zero_s = time.perf_counter() - now_s

@@ -58,9 +58,17 @@ class Verdict:
 
 @dataclass(frozen=True, repr=False)
 class CheckReport:
-    """A verdict on each instrument."""
+    """A verdict on each instrument; and after a trial, on each thing tried.
+
+    Attributes:
+        verdicts: in the order found.
+        campaign: the text of the trial's campaign.
+        transcript: the trial's wire traffic, as the lines of a transcript file.
+    """
 
     verdicts: tuple[Verdict, ...]
+    campaign: str = ""
+    transcript: tuple[str, ...] = ()
 
     @property
     def ready(self) -> bool:

@@ -1,7 +1,6 @@
 """Echo strength against angle and frequency."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -58,7 +57,7 @@ class RcsPattern:
         shape = f"{self.angle_deg.size} angles x {self.frequency_hz.size} frequencies"
         return f"<RcsPattern of {', '.join(self.channels)}: {shape}>"
 
-    @cached_property
+    @property
     def uncertainty_db(self) -> Real:
         """(channel, angle, frequency): one standard deviation of each level, the root sum of squares of its terms."""
         return frozen(np.linalg.norm(self.budget_db, axis=0), np.float32)

@@ -13,6 +13,8 @@ _LONGEST_LINE = 1 << 26
 
 
 class Link(ABC):
+    """Bytes to and from an instrument, with time-outs and the transcript. A failure raises LinkError."""
+
     is_stream = True
     """False on a bus that carries whole messages, such as GPIB."""
     failed = False
@@ -37,11 +39,7 @@ class Link(ABC):
         while True:
             line = self.poll_line(self.timeout_s + extra_s, end)
             if line is None:
-                self.failed = True
-                raise LinkError(
-                    f"{self.address} did not answer {about} within {self.timeout_s + extra_s:.3g} s; "
-                    "check that it is this kind of instrument and that no other program holds it"
-                )
+                raise self._silent(about, extra_s)
             if line.strip():
                 return line.decode("ascii", "replace").strip()
 
@@ -58,6 +56,13 @@ class Link(ABC):
             if abs(value := float(reply)) < 1e30:
                 return value
         raise LinkError(f"{self.address} answered {about} with {reply!r:.60}, not a number")
+
+    def _silent(self, about: str, extra_s: float) -> LinkError:
+        self.failed = True
+        return LinkError(
+            f"{self.address} did not answer {about} within {self.timeout_s + extra_s:.3g} s; "
+            "check that it is this kind of instrument and that no other program holds it"
+        )
 
     def _unreachable(self, cause: BaseException) -> LinkError:
         self.failed = True
@@ -77,7 +82,7 @@ class Link(ABC):
     def _read_exactly(self, count: int, timeout_s: float) -> bytes | None: ...
 
 
-def open_link(connection: Connection, baud: int, rtscts: bool = False) -> Link:
+def open_link(connection: Connection, baud: int = 9600, rtscts: bool = False) -> Link:
     """For an instrument that may be on a serial line or on a VISA bus."""
     return VisaLink(connection) if "::" in connection.address else SerialLink(connection, baud, rtscts)
 
@@ -100,10 +105,14 @@ class VisaLink(Link):
             self._resource: Any = manager.open_resource(self.address, open_timeout=int(1000 * self.timeout_s))
         except Exception as error:  # PyVISA-py raises bare Exception when it cannot connect.
             raise self._unreachable(error) from error
-        self._errors = (pyvisa.Error, OSError)
+        self._errors = (pyvisa.Error, OSError, RuntimeError)  # The last is HiSLIP's dropped link.
         self._timeout_code = pyvisa.constants.StatusCode.error_timeout
         session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
         _send_at_once(getattr(session, "interface", None))
+        if not self.is_stream:
+            # An earlier program may have left it waiting for a trigger. On a socket this call can hang.
+            with suppress(*self._errors, NotImplementedError):
+                self._resource.clear()
 
     def close(self) -> None:
         with suppress(*self._errors):
@@ -111,6 +120,7 @@ class VisaLink(Link):
 
     def _write(self, data: bytes) -> None:
         try:
+            self._resource.timeout = 1000 * self.timeout_s
             self._resource.write_raw(data)
         except self._errors as error:
             raise self._unreachable(error) from error
@@ -120,7 +130,9 @@ class VisaLink(Link):
 
     def _read_exactly(self, count: int, timeout_s: float) -> bytes | None:
         # A payload may hold any byte, the terminator too.
-        return self._read(None, timeout_s, lambda: self._resource.read_bytes(count))
+        # On a bus the read must end with the message, or PyVISA would wait for the rest for ever.
+        data = self._read(None, timeout_s, lambda: self._resource.read_bytes(count, None, not self.is_stream))
+        return data if data is not None and len(data) == count else None
 
     def _read(self, end: str | None, timeout_s: float, read: Any) -> bytes | None:
         try:
@@ -165,6 +177,22 @@ class SerialLink(Link):
         # pyserial leaves a socket open when its peer has already gone.
         if self._socket is not None:
             self._socket.close()
+
+    def await_reply(self, about: str, extra_s: float) -> None:
+        """Until its first byte has come, which stays to be read."""
+        deadline = time.monotonic() + self.timeout_s + extra_s
+        while not self._pending:
+            if not self._receive(1, deadline):
+                raise self._silent(about, extra_s)
+
+    def fall_silent(self, quiet_s: float) -> bool:
+        """Drops what is left of replies to an earlier program. False if it is still sending after the time-out."""
+        deadline = time.monotonic() + self.timeout_s
+        while time.monotonic() < deadline:
+            if self._read_exactly(1, quiet_s) is None:
+                return True
+            self._pending.clear()
+        return False
 
     def _write(self, data: bytes) -> None:
         try:

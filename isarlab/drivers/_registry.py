@@ -12,10 +12,14 @@ _BUILT_IN = {
         "keysight-fieldfox": "_keysight_fieldfox:KeysightFieldFox",
         "copper-mountain": "_copper_mountain:CopperMountain",
         "rohde-schwarz": "_rohde_schwarz:RohdeSchwarz",
+        "anritsu": "_anritsu:Anritsu",
+        "hp-8753": "_hp:Hp8753",
+        "hp-8720": "_hp:Hp8720",
+        "hp-8510": "_hp:Hp8510",
         "librevna": "_librevna:LibreVna",
         "nanovna": "_nanovna:NanoVna",
         "nanovna-v2": "_nanovna_v2:NanoVnaV2",
-        "litevna": "_nanovna_v2:NanoVnaV2",
+        "litevna": "_nanovna_v2:LiteVna",
     },
     "turntable": {
         "grbl": "_grbl:Grbl",
@@ -23,6 +27,7 @@ _BUILT_IN = {
         "newport-esp301": "_newport_esp301:NewportEsp301",
         "ets-2090": "_ets_lindgren:Ets2090",
         "ets-emcenter": "_ets_lindgren:EmCenter",
+        "text": "_text:TextTable",
         "manual": "_manual:Manual",
     },
 }

@@ -11,6 +11,8 @@ _FULL_SCALE = 0.99
 _BURSTS_BETWEEN_FITS = 64
 # Of the band's energy in the reference's gate, a sound reference holds far more than this.
 _LEAST_REFERENCE_SHARE = 0.5
+# In amplitude, for the first arrival: an echo may be this much stronger, but its sidelobes and the noise are not.
+_ECHO_OVER_ARRIVAL, _ARRIVAL_OVER_MEDIAN = 30.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,27 @@ class Burst:
     rate_m_s: float
     """How fast the target's range is expected to grow."""
     timed: bool = True
+
+
+def first_arrival(samples: Complex, waveform: Waveform, upsampling: int = 16) -> float:
+    """The sample, with its fraction, at which the earliest copy of the burst begins."""
+    _require_unclipped(samples)
+    size = scipy.fft.next_fast_len(samples.size + waveform.burst.size)
+    frequency_hz = np.fft.fftfreq(size, 1 / waveform.sample_rate_hz)
+    taper = np.cos(np.pi * (frequency_hz / (waveform.kept * waveform.step_hz)).clip(-0.5, 0.5)) ** 4
+    spectrum = scipy.fft.fft(samples - samples.mean(), size) * scipy.fft.fft(waveform.burst, size).conj() * taper
+    likeness = abs(scipy.fft.ifft(np.fft.fftshift(spectrum), upsampling * size))[: upsampling * samples.size]
+    least = max(likeness.max() / _ECHO_OVER_ARRIVAL, _ARRIVAL_OVER_MEDIAN * float(np.median(likeness)))
+    tops = np.flatnonzero((likeness > least) & (likeness >= np.roll(likeness, -1)))
+    if tops.size == 0:
+        raise DamagedBurstError("no clear reference")
+    return tops[0] / upsampling
+
+
+def _require_unclipped(record: Complex) -> None:
+    parts = record.view(np.float32)
+    if not (parts.max() < _FULL_SCALE and parts.min() > -_FULL_SCALE):
+        raise DamagedBurstError("clipping")
 
 
 class Compressor:
@@ -57,9 +80,7 @@ class Compressor:
     def compress(self, record: Complex, burst: Burst) -> Complex:
         """(frequency) for one tuning, referred to the gate's range. `record` is (receiver, sample)."""
         waveform = self._waveform
-        parts = record.view(np.float32)
-        if not (parts.max() < _FULL_SCALE and parts.min() > -_FULL_SCALE):
-            raise DamagedBurstError("clipping")
+        _require_unclipped(record)
         offsets = record[:, : self.lead // 2].mean(axis=1)
         sent, gain = float(self.lead), complex(1)
         if self._reference != "none":
@@ -96,11 +117,7 @@ class Compressor:
         """The sample, with its fraction, at which the burst begins in the record, and the burst's gain."""
         waveform, sent = self._waveform, self.lead
         if not burst.timed:
-            size = scipy.fft.next_fast_len(samples.size)
-            likeness = scipy.fft.ifft(
-                scipy.fft.fft(samples - offset, size) * scipy.fft.fft(waveform.burst, size).conj()
-            )
-            sent = int(abs(likeness).argmax())
+            sent = round(first_arrival(samples, waveform, upsampling=1))
         start = self._start(sent, 0)
         spectrum = self._spectrum(self._stretch(samples, start, offset, burst.step)) / self._response * self._taper
         coarse = scipy.fft.ifft(spectrum, 4 * waveform.kept)

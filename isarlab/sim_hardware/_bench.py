@@ -8,13 +8,17 @@ import numpy as np
 from isarlab.core import Complex, Real
 from isarlab.sim_hardware._clock import Clock
 from isarlab.sim_hardware._faults import MOVE_FAULTS, Fault, Faults
-from isarlab.sim_hardware.physics import Flight, Motion, Room, Scene, Shape, delayed
+from isarlab.sim_hardware.physics import Flight, Motion, Point, Room, Scene, Shape, delayed
 
 TABLE_ACCELERATION_DEG_S2 = 20.0
 
 
 class Bench:
-    """`units_per_deg` is the gearing from the table's counter-clockwise degrees to its controller's units."""
+    """`units_per_deg` is the gearing from the table's counter-clockwise degrees to its controller's units.
+
+    The controller reads `zero_position` at angle 0. `converter` is a multiplier and an offset, from the radar's
+    frequency to the antenna's.
+    """
 
     def __init__(
         self,
@@ -29,24 +33,31 @@ class Bench:
         flight: Flight | None = None,
         clock: Clock | None = None,
         room: Room | None = None,
+        converter: tuple[float, float] = (1.0, 0.0),
+        zero_position: float = 0.0,
     ) -> None:
         self.scene, self.seed, self.units_per_deg, self.quirks = scene, seed, units_per_deg, quirks
         self.clock, self.faults = clock or Clock(speed), Faults(faults)
-        self.flight, self.room = flight, room
+        self.flight, self.room, self.converter, self.zero_position = flight, room, converter, zero_position
+        self.random = np.random.default_rng(seed)
         self.on_table = scene
         """The target; or, during a guided run, the sphere or nothing."""
         gear = abs(units_per_deg)
-        self.motor = Motion(TABLE_ACCELERATION_DEG_S2 * gear, backlash_deg * gear, start_deg * units_per_deg)
+        self.motor = Motion(
+            TABLE_ACCELERATION_DEG_S2 * gear, backlash_deg * gear, zero_position + start_deg * units_per_deg
+        )
         self.closing = threading.Event()
 
     def table_deg(self, time_s: Real | float) -> Real:
-        return self.motor.load(time_s) / self.units_per_deg
+        sense = -1 if "reversed-sense" in self.quirks else 1
+        return sense * (self.motor.load(time_s) - self.zero_position) / self.units_per_deg
 
-    def put_on_table(self, *shapes: Shape) -> None:
+    def put_on_table(self, *shapes: Shape, points: tuple[Point, ...] = ()) -> None:
         """In place of the target."""
-        self.on_table = replace(self.scene, points=(), shapes=shapes)
+        self.on_table = replace(self.scene, points=points, shapes=shapes)
 
     def transmission(self, frequency_hz: Real, time_s: Real) -> Complex:
+        frequency_hz = self.converter[0] * frequency_hz + self.converter[1]
         if self.flight is not None:
             return np.sum([0j * frequency_hz, *(delayed(frequency_hz, *path) for path in self._paths(time_s))], axis=0)
         table_deg = self.table_deg(time_s)

@@ -23,6 +23,9 @@ class Clock:
     def step(self, duration_s: float) -> None:
         """For a clock that a radio drives; this one runs by itself."""
 
+    def release(self) -> None:
+        """Likewise."""
+
     def leap(self, duration_s: float) -> None:
         """Only a clock with no speed does."""
         if self._speed is None:
@@ -54,3 +57,8 @@ class DrivenClock(Clock):
 
     def leap(self, duration_s: float) -> None:
         self.step(duration_s)
+
+    def release(self) -> None:
+        """The radio is closed, so it keeps real time again from here."""
+        self._leapt_s += self.now() - super().now()
+        self._driven_s = None

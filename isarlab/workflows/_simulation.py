@@ -32,8 +32,8 @@ from isarlab.sim_hardware import (
     Fault,
     SimulatedOperator,
 )
-from isarlab.sim_hardware.instruments import HOST, SIMULATORS, Server
-from isarlab.sim_hardware.instruments.sdr import SimulatedRadio
+from isarlab.sim_hardware.instruments import HOST, Instrument, Server, simulator_for
+from isarlab.sim_hardware.instruments.sdr import SimulatedRadio, profile_of
 from isarlab.sim_hardware.instruments.tracker import SimulatedTracker, TrackerErrors
 from isarlab.sim_hardware.physics import Cylinder, Flight, Mesh, Plate, Point, Room, Scene, Shape, Sphere, Stand
 
@@ -58,7 +58,7 @@ class Simulation:
             done = operator(question)
             return answer or done
 
-        return replace(access, simulated=True, prompt=ask, make_radio=lambda _: self.radio)
+        return replace(access, simulated=True, prompt=ask, make_radio=lambda _: self.radio, clock=self.bench.clock.now)
 
     def campaign_text(self) -> bytes:
         return _as_text(self.campaign).encode()
@@ -95,30 +95,32 @@ def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.
     with ExitStack() as servers:
         addresses: dict[str, str] = {}
         instruments: dict[str, Any] = {}
+        front: Instrument
         for role in _ROLES:
             settings = getattr(campaign, role)
             if not _is_served(settings):
                 continue
             if role == "tracker":
                 errors = TrackerErrors(**simulation.track_errors.model_dump())
-                instruments[role], address = (
-                    SimulatedTracker(bench, settings.driver, settings.site, errors),
-                    f"socket://{HOST}:{{}}",
-                )
-            elif settings.driver in SIMULATORS:
-                make, address = SIMULATORS[settings.driver]
-                instruments[role] = make(bench)
+                instruments[role] = front = SimulatedTracker(bench, settings.driver, settings.site, errors)
+                address = f"socket://{HOST}:{{}}"
             else:
-                raise InputError(f"there is no simulator for the driver '{settings.driver}'")
-            own = re.search(r"(?:127\.0\.0\.1|localhost):+(\d+)", settings.address) if own_ports else None
+                made = simulator_for(settings.driver, bench, settings.address, settings.all_options)
+                instruments[role], front, address = made
+            own = (
+                re.search(r"(?:127\.0\.0\.1|localhost):+(?:hislip\d*,)?(\d+)", settings.address) if own_ports else None
+            )
             try:
-                server = servers.enter_context(Server(instruments[role], int(own[1]) if own else 0))
+                server = servers.enter_context(Server(front, int(own[1]) if own else 0))
             except (OSError, OverflowError) as error:
                 raise InputError(f"cannot serve the {role} at {settings.address} ({error}); try --free-ports") from None
             addresses[role] = address.format(server.port)
         servers.callback(bench.closing.set)
         yield Simulation(
-            campaign.with_addresses(**addresses), bench, instruments, SimulatedRadio(bench, simulation.ideal)
+            campaign.with_addresses(**addresses),
+            bench,
+            instruments,
+            SimulatedRadio(bench, simulation.ideal, campaign.radar.address),
         )
 
 
@@ -128,13 +130,15 @@ def _bench(campaign: Campaign, settings: SimulationSettings, start_deg: float) -
         _scene(campaign, settings, room),
         seed=settings.seed,
         units_per_deg=campaign.turntable.units_per_deg if campaign.turntable else 1.0,
-        backlash_deg=0.0 if settings.ideal else _BACKLASH_DEG,
+        backlash_deg=_BACKLASH_DEG * (not settings.ideal) if settings.backlash_deg is None else settings.backlash_deg,
         start_deg=start_deg,
         faults=tuple(Fault(**fault.model_dump()) for fault in settings.faults),
         quirks=settings.quirks,
         flight=Flight(**settings.flight.model_dump()) if settings.flight else None,
         clock=_clock(campaign, settings),
         room=room,
+        converter=(getattr(campaign.radar, "frequency_multiplier", 1.0), campaign.radar.frequency_offset_hz),
+        zero_position=campaign.turntable.zero_position if campaign.turntable else 0.0,
     )
 
 
@@ -164,6 +168,5 @@ def _clock(campaign: Campaign, settings: SimulationSettings) -> Clock:
         if campaign.turntable.rotation == "continuous":
             return Clock(1.0)
         return DrivenClock() if is_sdr and settings.speed is None else Clock(settings.speed)
-    return (
-        DrivenClock() if is_sdr and settings.speed is None and "no-hardware-time" not in settings.quirks else Clock(1.0)
-    )
+    timed = is_sdr and profile_of(campaign.radar.address, settings.quirks).has_time
+    return DrivenClock() if timed and settings.speed is None else Clock(1.0)

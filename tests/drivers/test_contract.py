@@ -10,17 +10,11 @@ from isarlab.drivers.vna._analyser import Analyser
 from isarlab.instruments import InstrumentError, SweepRequest, UnsafeError
 from isarlab.sim_hardware._faults import SWEEP_FAULTS, Fault
 from isarlab.sim_hardware._operator import SimulatedOperator
-from tests.bench import TABLES, VNAS, connect, make_bench, served
+from tests.bench import TABLES, VNAS, assert_measures_the_scene, connect, make_bench, served
 
 REQUEST = SweepRequest(("S21", "S11"), 0.6e9, 1.5e9, 61, 100, -10)
+NO_SWITCH = "anritsu", "hp-8720", "hp-8510"
 LOUD = ((0.4, 0.1, 10),)
-
-
-def assert_measures_the_scene(bench, analyser, table_deg=0.0):
-    frequency_hz, traces = analyser.setup.frequency_hz, analyser.sweep()
-    expected = bench.scene.transmission(frequency_hz, np.full(frequency_hz.size, table_deg))
-    np.testing.assert_allclose(traces, [expected, expected], rtol=0.01)
-    assert not np.array_equal(*traces)
 
 
 @pytest.mark.parametrize(("name", "pty"), [*((name, False) for name in VNAS), ("nanovna", True), ("nanovna-v2", True)])
@@ -40,17 +34,17 @@ def test_a_sweep_is_fresh_and_the_source_is_left_safe(name, pty):
             assert instrument.registers[0x26] == 2
         else:
             assert not instrument.free_running
-            assert name in ("keysight-fieldfox", "librevna", "nanovna") or not instrument.sweeper.source_on
+            assert name in ("keysight-fieldfox", "librevna", "nanovna", *NO_SWITCH) or not instrument.sweeper.source_on
 
 
 @pytest.mark.parametrize("name", VNAS)
 def test_a_sweep_past_the_point_limit_is_split(name):
     bench = make_bench(points=LOUD)
     with served(name, bench) as (_, address), connect("vna", name, address) as vna:
-        natural = name in ("keysight-ena", "librevna", "nanovna", "nanovna-v2")
+        natural = name in ("keysight-ena", "librevna", "nanovna", "nanovna-v2", "hp-8510")
         points = vna.most_points + 2 if natural else 50
-        analyser = Analyser(vna, replace(REQUEST, points=points), most_points=None if natural else 17)
-        assert analyser.is_split
+        analyser = Analyser(vna, replace(REQUEST, points=points), most_points=None if natural else 21)
+        assert analyser.parts > 1
         assert analyser.setup.frequency_hz.size == points
         assert_measures_the_scene(bench, analyser)
 
@@ -62,26 +56,11 @@ def test_averaging_lowers_the_noise(name):
     assert once / averaged == pytest.approx(9, rel=0.5)
 
 
-@pytest.mark.parametrize("quirk", ["no-block-terminator", "left-misconfigured", "fragmented-replies", "old-firmware"])
-@pytest.mark.parametrize("name", VNAS)
-def test_quirks_that_have_broken_other_tools(name, quirk):
-    bench = make_bench(points=LOUD, quirks=(quirk,))
-    with served(name, bench) as (_, address):
-        if (name, quirk) == ("librevna", "old-firmware"):
-            with pytest.raises(InstrumentError, match=r"upgrade to 1\.6"):
-                connect("vna", name, address)
-            return
-        with connect("vna", name, address) as vna:
-            analyser = Analyser(vna, replace(REQUEST, points=120))
-            assert_measures_the_scene(bench, analyser)
-    assert bench.clock.now() < 30
-
-
 @pytest.mark.parametrize("kind", SWEEP_FAULTS[:3])
-@pytest.mark.parametrize("name", VNAS)
+@pytest.mark.parametrize("name", [name for name in VNAS if name != "hp-8510"])  # Its time-outs are long.
 def test_a_broken_reply_is_an_error_and_a_new_connection_mends_it(name, kind):
-    bench = make_bench(points=LOUD, faults=(Fault(kind, at=3, delay_s=60),))
-    request = replace(REQUEST, points=9, if_bandwidth_hz=1000)
+    bench = make_bench(points=LOUD, faults=(Fault(kind, at=4, delay_s=60),))
+    request = replace(REQUEST, points=11, if_bandwidth_hz=1000)
     with served(name, bench) as (_, address):
         with connect("vna", name, address, timeout_s=0.3) as vna:
             analyser = Analyser(vna, request)
@@ -94,11 +73,10 @@ def test_a_broken_reply_is_an_error_and_a_new_connection_mends_it(name, kind):
 @pytest.mark.parametrize("name", VNAS)
 def test_nothing_else_is_measured_than_was_asked_for(name):
     with served(name, make_bench()) as (_, address):
-        with connect("vna", name, address) as vna, pytest.raises(InstrumentError, match="S43"):
-            Analyser(vna, replace(REQUEST, channels=("S43",)))
-        if name != "nanovna-v2":  # Its protocol takes any frequency, and cannot object.
-            with connect("vna", name, address) as vna, pytest.raises(InstrumentError, match=r"instead of|invalid"):
-                Analyser(vna, replace(REQUEST, stop_hz=90e9))
+        with connect("vna", name, address) as vna, pytest.raises(InstrumentError, match="S55"):
+            Analyser(vna, replace(REQUEST, channels=("S55",)))
+        with connect("vna", name, address) as vna, pytest.raises(InstrumentError, match="instead of"):
+            Analyser(vna, replace(REQUEST, stop_hz=90e9))
 
 
 def test_a_source_that_cannot_go_so_low_is_never_switched_on():

@@ -10,7 +10,16 @@ from isarlab.sim_hardware.instruments._server import Server
 from tests.bench import connect, make_bench, served, url
 
 IDLE = b"<Idle|MPos:0.000,0.000,0.000|FS:0,0>\r\n"
-WAKING = [(b"?", b"error:7\r\n\r\nGrbl 1.1h ['$' for help]\r\n" + IDLE), (b"$I\n", b"[VER:1.1h.20190825:]\r\nok\r\n")]
+ASKING = [
+    (b"$I\n", b"[VER:1.1h.20190825:]\r\nok\r\n"),
+    (b"$$\n", b"$10=1\r\n$13=0\r\n$22=1\r\nok\r\n"),
+    (
+        b"$#\n",
+        b"[G54:0.000,0.000,0.000]\r\n[G55:9.000,0.000,0.000]\r\n[G92:0.000,0.000,0.000]\r\n[TLO:0.000]\r\nok\r\n",
+    ),
+    (b"$G\n", b"[GC:G0 G54 G17 G21 G90 G94 M5 M9 T0 F0 S0]\r\nok\r\n"),
+]
+WAKING = [(b"?", b"error:7\r\n\r\nGrbl 1.1h ['$' for help]\r\n" + IDLE), *ASKING, (b"?", IDLE)]
 MOVE = b"G21 G90 G94 G1 X10.0000 F300.000\n"
 DWELL = b"G4 P0.050\n"
 STOPPING = [(b"!?", b"<Alarm|MPos:1,0,0>\r\n"), (b"\x18?", b"<Alarm|MPos:1,0,0>\r\n")]
@@ -29,7 +38,7 @@ def replaying(*exchanges):
     [
         [b"<Idle|MPos:10.000,0.000,0.000|FS:0,0|Pn:PXYZRHS>"],
         [b"[MSG:]\r\n<Idle|Bf:99,1023|WPos:10.000,0.000,0.000|FS:0,0>"],
-        [b"<Idle|MPos:13.000,0.000,0.000|FS:0,0>", b"<Idle|MPos:13.000,0.000,0.000|FS:0,0|WCO:3.000,0.000,0.000>"],
+        [b"<Idle|MPos:13.000,0.000,0.000|FS:0,0|WCO:3.000,0.000,0.000>"],
     ],
 )
 def test_an_idle_report_just_after_the_move_is_not_arrival(reports):
@@ -47,6 +56,7 @@ def test_an_idle_report_just_after_the_move_is_not_arrival(reports):
 @pytest.mark.parametrize(
     ("reply", "kind", "words"),
     [
+        (b"ALARM:9\r\n", UnsafeError, "homes Z first"),
         (b"ALARM:1\r\n", UnsafeError, "hard limit"),
         (b"ALARM:3\r\n\r\nGrbl 1.1h ['$' for help]\r\n[MSG:'$H'|'$X' to unlock]\r\n", PositionLostError, "reset while"),
         (b"\r\nGrblHAL 1.1f ['$' or '$HELP' for help]\r\n", PositionLostError, "lost its position"),
@@ -68,14 +78,18 @@ def test_an_error_is_cleared_with_the_blank_line_that_grblhal_needs():
 
 
 def test_a_hold_is_left_to_finish_before_the_reset_that_clears_the_move():
-    holding = [(b"!?", b"<Hold:1|MPos:1,0,0>\r\n"), (b"?", b"<Hold:0|MPos:2,0,0>\r\n"), (b"\x18?", IDLE)]
+    holding = [
+        (b"!?", b"<Hold:1|MPos:1,0,0>\r\n"),
+        (b"?", b"<Hold:0|MPos:2,0,0>\r\n"),
+        (b"\x18?", b"<Idle|MPos:2,0,0>\r\n"),
+    ]
     with replaying(*WAKING, (MOVE, b"ok\r\n"), *holding) as table:
         table.start(10, 5)
 
 
 def test_a_locked_controller_is_not_unlocked_behind_the_users_back():
     locked = (b"?", b"<Alarm|MPos:0,0,0>\r\n")
-    with replaying(locked, WAKING[1], locked) as table, pytest.raises(PositionLostError, match="home it"):
+    with replaying(locked, *ASKING, locked) as table, pytest.raises(PositionLostError, match="home it"):
         table.position()
 
 

@@ -22,14 +22,14 @@ def scripted(*exchanges):
 def test_a_block_is_read_by_count_whatever_it_holds_and_however_it_ends(header, ending):
     payload = b"\n\n#1\r\n\n\n" * 2
     with scripted(*[(b"A?\n", header + payload + ending)] * 2, (b"B?\n", b"next\n")) as scpi:
-        assert scpi.block("A?", size=16) == scpi.block("A?", size=16) == payload
+        assert scpi.array("A?", count=2).tobytes() == scpi.array("A?", count=2).tobytes() == payload
         assert scpi.query("B?") == "next"
 
 
-@pytest.mark.parametrize(("reply", "words"), [(b"#18" + bytes(8), "8 bytes"), (b"1,2\n", "binary")])
+@pytest.mark.parametrize(("reply", "words"), [(b"#18" + bytes(8), "8 bytes"), (b"1,2,3\n", "2 numbers")])
 def test_a_wrong_block_is_refused(reply, words):
     with scripted((b"A?\n", reply)) as scpi, pytest.raises(InstrumentError, match=words):
-        scpi.block("A?", size=16)
+        scpi.array("A?", count=2)
 
 
 def test_the_error_queue_is_emptied_and_reported():

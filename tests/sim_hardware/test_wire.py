@@ -3,6 +3,7 @@ import time
 import numpy as np
 import pytest
 
+from isarlab.sim_hardware.instruments._registry import simulator_for
 from isarlab.sim_hardware.instruments.turntable._grbl import SimulatedGrbl
 from isarlab.sim_hardware.instruments.vna._keysight_pna import SimulatedPna
 from tests.bench import make_bench, talking_to
@@ -69,3 +70,16 @@ def test_grbl_answers_as_the_firmware_does():
         assert [table.read() for _ in range(3)] == ["ALARM:3", "Grbl 1.1h ['$' for help]", "[MSG:'$H'|'$X' to unlock]"]
         assert table.ask("?").startswith("<Alarm|")
         assert table.ask("G1 X0 F100") == "error:9"
+
+
+@pytest.mark.parametrize(
+    "name", ["keysight-pna", "keysight-ena", "keysight-fieldfox", "copper-mountain", "rohde-schwarz", "anritsu"]
+)
+def test_what_ordinary_clients_send_first_is_taken(name):
+    vna = simulator_for(name, make_bench(quirks=("left-misconfigured",)))[0]
+    for message in ("SENS:SWE:POIN 11", "*RST", "*CLS", "SYST:PRES", "SENS:FREQ:CENT 5 GHz", "SENS:FREQ:SPAN 2e9"):
+        vna.answer(message)
+    vna.answer("SENS:AVER:COUN 8;CLE")
+    replies = vna.answer("SENS:FREQ:STAR?;STOP?;:SENS:SWE:POIN?;:SENS:AVER:COUN?").split(b";")
+    assert list(map(float, replies)) == [4e9, 6e9, 201, 8]
+    assert not vna.errors

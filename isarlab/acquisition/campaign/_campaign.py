@@ -10,6 +10,7 @@ from isarlab.acquisition.campaign._lab import CalibrationSettings, GeometrySetti
 from isarlab.acquisition.campaign._radar import RadarSettings, SdrSettings
 from isarlab.acquisition.campaign._simulation import SimulationSettings
 from isarlab.core import SPEED_OF_LIGHT_M_S, Settings
+from isarlab.drivers.sdr import too_fast_for_the_model
 
 
 class Campaign(Settings):
@@ -55,6 +56,15 @@ class Campaign(Settings):
             steps = radar.waveform_plan().steps
             if self.schedule and self.schedule.prf_hz * (radar.pulse_s + (steps - 1) * radar.step_s) >= 1:
                 yield f"prf_hz leaves no time for {steps} bursts; lower it, or shorten step_s"
+            if self.schedule:
+                yield from too_fast_for_the_model(
+                    radar.address, steps, radar.step_s, radar.pulse_s, self.schedule.prf_hz
+                )
+            if self.geometry and self.geometry.range_m < radar.nearest_target_m:
+                yield (
+                    f"a target nearer than {radar.nearest_target_m:.3g} m can be taken for the radio's own leakage, "
+                    "and put at zero range; feed a coupler to the second receiver, and set 'reference: channel'"
+                )
             blind_m = SPEED_OF_LIGHT_M_S * radar.pulse_s / 2
             if radar.waveform == "lfm" and self.geometry and self.geometry.range_m < blind_m:
                 yield "the echo comes back while the pulse is still going out; set 'waveform: fmcw'"

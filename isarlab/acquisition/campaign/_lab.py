@@ -6,13 +6,24 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from isarlab.acquisition.campaign._instrument import OWN_OBJECT, InstrumentSettings, known_driver
-from isarlab.acquisition.campaign._quantities import MOST_POSES, Angle, Averages, Pause, Positive, Range, Size, within
+from isarlab.acquisition.campaign._instrument import OWN_OBJECT, DrivenSettings, known_driver
+from isarlab.acquisition.campaign._quantities import (
+    MOST_POSES,
+    Angle,
+    Averages,
+    Coordinate,
+    Pause,
+    Positive,
+    Range,
+    Size,
+    within,
+)
 from isarlab.core import Quantity, Real, Settings
 from isarlab.drivers import driver_class
 
 
-class TurntableSettings(InstrumentSettings):
+class TurntableSettings(DrivenSettings):
+    kind = "turntable"
     driver: Annotated[str, known_driver("turntable")]
     start_deg: Angle
     stop_deg: Angle
@@ -22,6 +33,7 @@ class TurntableSettings(InstrumentSettings):
     speed_deg_s: Annotated[Positive, within(1e-5, 1e4, "deg/s")] = 10.0
     gear_ratio: Annotated[Positive, within(1e-6, 1e7)] = 1.0
     sense: Literal["counter-clockwise", "clockwise"] | None = None
+    zero_position: Coordinate = 0.0
     axis: str | None = None
     home: bool = False
     limits_deg: tuple[Quantity, Quantity] | None = None
@@ -39,6 +51,7 @@ class TurntableSettings(InstrumentSettings):
         return step_deg
 
     def conflicts(self) -> Iterator[str]:
+        yield from super().conflicts()
         if self.rotation == "continuous" and self.driver == "manual":
             yield "a manual table cannot turn continuously"
         for angle_deg in sorted({self.start_deg - self.direction * self.backlash_deg, self.angles_deg[-1]}):

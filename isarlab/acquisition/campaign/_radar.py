@@ -7,17 +7,22 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from isarlab.acquisition.campaign._instrument import InstrumentSettings, known_driver
-from isarlab.acquisition.campaign._quantities import Averages, Frequency, Level, Positive, Range, within
-from isarlab.core import InputError, Quantity, Real, Waveform, require_choice
+from isarlab.acquisition.campaign._instrument import DrivenSettings, InstrumentSettings, known_driver
+from isarlab.acquisition.campaign._quantities import Averages, Frequency, Level, Pause, Positive, Range, within
+from isarlab.core import SPEED_OF_LIGHT_M_S, InputError, Quantity, Real, Waveform, require_choice
+from isarlab.drivers.sdr import beyond_the_model
+from isarlab.drivers.vna import channel_name
 
 _MOST_BURST_SAMPLES = 1e8
 _MOST_POINTS = 10_000_000
+# The leakage is sought within half a gate, and the target's own swath reaches a little less than that.
+_NEAREST_GATES = 0.6
 
 
 class BandSettings(InstrumentSettings):
     start_hz: Frequency
     stop_hz: Frequency
+    frequency_offset_hz: Annotated[Quantity, within(-1e15, 1e15, "Hz")] = 0.0
 
     @field_validator("stop_hz")
     @classmethod
@@ -31,7 +36,8 @@ class BandSettings(InstrumentSettings):
         return stop_hz
 
 
-class RadarSettings(BandSettings):
+class RadarSettings(BandSettings, DrivenSettings):
+    kind = "vna"
     driver: Annotated[str, known_driver("vna")]
     channels: tuple[str, ...] = Field(("S21",), min_length=1)
     points: int = Field(ge=2, le=_MOST_POINTS)
@@ -39,15 +45,39 @@ class RadarSettings(BandSettings):
     power_dbm: Annotated[Quantity, within(-200, 60, "dBm")] | None = None
     averages: Averages = 1
     most_points: int | None = Field(None, ge=4, le=_MOST_POINTS)
+    dwell_s: Pause | None = None
+    frequency_multiplier: Annotated[Positive, within(1e-3, 1e3)] = 1.0
+    state: str | None = None
+    setup: tuple[str, ...] = ()
 
     @field_validator("channels", mode="before")
     @classmethod
     def _read_channels(cls, channels: Any) -> Any:
-        names = [str(name).upper() for name in (channels if isinstance(channels, list | tuple) else [channels])]
+        names = [channel_name(str(name)) for name in (channels if isinstance(channels, list | tuple) else [channels])]
         # These go into instrument commands, so nothing else may pass.
-        if not all(re.fullmatch("S[1-4][1-4]", name) for name in names) or len(set(names)) < len(names):
-            raise ValueError(f"must be distinct S-parameters, as in [S11, S21], not {channels}")
+        if None in names or len(set(names)) < len(names):
+            raise ValueError(f"must be distinct S-parameters or ratios, as in [S11, S21] or B/R1, not {channels}")
         return names
+
+    @field_validator("state", mode="before")
+    @classmethod
+    def _check_state(cls, state: Any) -> str:
+        if not re.fullmatch(r"[\w .:/\\()+-]+", str(state), re.ASCII):
+            raise ValueError("must be a plain file name or a number, with no quotes or semicolons")
+        return str(state)
+
+    @field_validator("setup")
+    @classmethod
+    def _check_setup(cls, setup: tuple[str, ...]) -> tuple[str, ...]:
+        for command in setup:
+            if not (command.strip() and command.isascii() and command.isprintable()) or "?" in command:
+                raise ValueError(f"each must be one line of ASCII, and no query, not {command!r:.60}")
+        return setup
+
+    def conflicts(self) -> Iterator[str]:
+        yield from super().conflicts()
+        if self.start_hz <= self.frequency_offset_hz:
+            yield "frequency_offset_hz must be below start_hz, which is the frequency at the antenna"
 
     @property
     def frequency_hz(self) -> Real:
@@ -65,6 +95,10 @@ class SdrSettings(BandSettings):
     reference_path_m: Annotated[Quantity, within(0, 1e6, "m")] = 0.0
     tx_gain_db: Level | None = None
     rx_gain_db: Level | None = None
+    tx_antenna: str | None = None
+    rx_antenna: str | None = None
+    stream_args: dict[str, str | int | float] = Field(default_factory=dict)
+    loop_delay_s: Annotated[Quantity, within(-1e-3, 1e-3, "s")] | None = None
 
     @field_validator("driver")
     @classmethod
@@ -87,6 +121,21 @@ class SdrSettings(BandSettings):
             yield f"this band needs {waveform.steps} tunings, each of which leaves a random phase; set a reference"
         if waveform.steps > 1 and self.step_s <= self.pulse_s:
             yield "step_s must be longer than pulse_s"
+        tunings_hz = waveform.centres_hz - self.frequency_offset_hz
+        if tunings_hz[0] <= 0:
+            yield "frequency_offset_hz must be below start_hz, which is the frequency at the antenna"
+        yield from beyond_the_model(self.address, tunings_hz, self.sample_rate_hz, self.receivers)
+
+    @property
+    def receivers(self) -> int:
+        return 2 if self.reference == "channel" else 1
+
+    @property
+    def nearest_target_m(self) -> float:
+        """A nearer echo can be taken for the leakage, from which a burst's zero of range is found."""
+        if self.reference == "channel" or (self.reference == "none" and self.loop_delay_s is not None):
+            return 0.0
+        return _NEAREST_GATES * self.waveform_plan().gate * SPEED_OF_LIGHT_M_S / (2 * self.sample_rate_hz)
 
     @property
     def frequency_hz(self) -> Real:

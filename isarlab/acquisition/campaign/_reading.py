@@ -54,7 +54,7 @@ def measuring_settings(campaign: Campaign, simulated: bool) -> dict[str, Any]:
 
 def _flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in content.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and value:
             yield from _flattened(value, f"{prefix}{name}.")
         elif name not in _FREE_TO_CHANGE:
             yield prefix + name, value

@@ -137,6 +137,7 @@ class SimulationSettings(Settings):
     faults: tuple[FaultSettings, ...] = ()
     quirks: tuple[Annotated[str, _known_to_simulator("quirk")], ...] = ()
     sphere_diameter_m: Size | None = None
+    backlash_deg: Annotated[Quantity, within(0, 360, "deg")] | None = None
     room: RoomSettings = RoomSettings()
     flight: FlightSettings | None = None
     track_errors: TrackErrorSettings = TrackErrorSettings.model_validate({})

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from isarlab.acquisition._journal_writer import JournalWriter
 from isarlab.acquisition.scans._glitches import suspicion
 from isarlab.acquisition.scans._scan import Pose
 from isarlab.acquisition.scans._steady_turn import SteadyTurn, run_up_deg
 from isarlab.acquisition.scans._table_scan import TableScan, last_angle_deg
 from isarlab.core import Complex, InstrumentError
+from isarlab.drivers import FrozenTraceError
 from isarlab.formats.native import Journal
 
 
@@ -20,13 +23,14 @@ class ContinuousScan(TableScan):
     _doubted_deg: float | None = None
 
     def prepare(self) -> dict[str, Any]:
-        self._station.radar.require_moving_target(turning=True)
+        self._station.ready_for_motion(turning=True)
         return super().prepare()
 
     def planned_arrays(self) -> dict[str, Any]:
         return super().planned_arrays() | {"dwell_s": self._station.radar.dwell_s}
 
     def begin(self, writer: JournalWriter, reconnected: set[str]) -> None:
+        self._station.ready_for_motion(turning=True)
         super().begin(writer, reconnected)
         self._turn = None
 
@@ -49,13 +53,16 @@ class ContinuousScan(TableScan):
                 self._doubted_deg = planned_deg
                 with station.using("radar"):
                     raise InstrumentError(f"the sweep at {planned_deg:g} deg {problem}")
+            if self._previous is not None and np.array_equal(sweep, self._previous):
+                raise FrozenTraceError
             self._previous = sweep
             return sweep, self._entries(time_s, self._turn.angle_at(time_s, planned_deg))
 
     def _whereabouts(self, journal: Journal) -> tuple[tuple[float, ...], tuple[tuple[float, Complex], ...]]:
         # Sweeps taken on the move match none taken at rest.
-        margin_deg, angles_deg = self._margin_deg(), self.poses.columns["angle_deg"]
-        return (last_angle_deg(journal), angles_deg[0] - margin_deg, angles_deg[-1] + margin_deg), ()
+        margin_deg, angles_deg = self._run_up_deg(), self.poses.columns["angle_deg"]
+        back_deg = self._table.direction * self._table.backlash_deg
+        return (last_angle_deg(journal), angles_deg[0] - margin_deg - back_deg, angles_deg[-1] + margin_deg), ()
 
     def _rest_deg(self) -> float:
         if self._turn is not None:
@@ -64,5 +71,5 @@ class ContinuousScan(TableScan):
         with self._station.using("turntable"):
             return self._station.positioner.angle_deg()
 
-    def _margin_deg(self) -> float:
+    def _run_up_deg(self) -> float:
         return run_up_deg(self._station.positioner, self._station.radar.sweep_s)

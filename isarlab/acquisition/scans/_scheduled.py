@@ -22,6 +22,7 @@ from isarlab.drivers.tracker import LiveTracker
 # Pulses come too fast for a commit each, so this much may be lost to a kill.
 _COMMIT_EVERY_S = 0.25
 _NOTICE_S = 0.1
+_LONGEST_STANDSTILL_S = 2.0
 _MOST_DAMAGED_IN_A_ROW = 200
 # These pass by themselves, and are no reason to stop.
 _LOST_TRACK, _TOO_LATE = "a lost track", "the computer falling behind"
@@ -49,7 +50,7 @@ class ScheduledScan:
             )
 
     def prepare(self) -> dict[str, Any]:
-        self._station.radar.require_moving_target(turning=False)
+        self._station.ready_for_motion(turning=False)
         return {}
 
     def planned_arrays(self) -> dict[str, Any]:
@@ -60,6 +61,7 @@ class ScheduledScan:
         self._writer = writer
 
     def begin(self, writer: JournalWriter, reconnected: set[str]) -> None:
+        self._station.ready_for_motion(turning=False)
         # The radar's own clock is the capture's from here on; the computer's only ties it to UTC.
         stopwatch = Stopwatch(writer.journal.header["record"]["epoch_utc"])
         with self._station.using("radar"):
@@ -126,8 +128,10 @@ class ScheduledScan:
             self._follow_for(0.1)
 
     def _follow_for(self, duration_s: float, choose: bool = True) -> None:
-        end_s = self._tick() + duration_s
-        while self._tick() < end_s:
+        start_s, began_s = self._tick(), time.monotonic()
+        while self._tick() < start_s + duration_s:
+            if self._now_s == start_s and time.monotonic() - began_s > _LONGEST_STANDSTILL_S:
+                raise InstrumentError("the radar's clock stands still")
             self._session.raise_if_stopped()
             time.sleep(0.005)
             self._take_fixes(choose)

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from isarlab.acquisition.scans._glitches import agree, suspicion
 from isarlab.acquisition.scans._scan import Pose
 from isarlab.acquisition.scans._table_scan import TableScan, last_angle_deg
 from isarlab.core import Complex, InstrumentError
+from isarlab.drivers import FrozenTraceError
 from isarlab.formats.native import Journal
 
 
@@ -19,8 +22,12 @@ class SteppedScan(TableScan):
         time_s, sweep = self._clock(), self._station.sweep_still_target()
         if problem := suspicion(sweep, self._previous):
             first, time_s, sweep = sweep, self._clock(), self._station.sweep_still_target()
-            if suspicion(sweep, self._previous) and not agree(first, sweep):
-                with self._station.using("radar"):
+            with self._station.using("radar"):
+                if self._previous is not None and np.array_equal(sweep, self._previous):
+                    raise FrozenTraceError
+                if not sweep.any(axis=1).all():
+                    raise InstrumentError("the radar gives nothing but zeros; is its trace being measured?")
+                if suspicion(sweep, self._previous) and not agree(first, sweep):
                     raise InstrumentError(f"the sweep at {self._read_deg:g} deg {problem}, and so does the next")
         self._previous = sweep
         return sweep, self._entries(time_s, self._read_deg)
@@ -30,6 +37,9 @@ class SteppedScan(TableScan):
         latest = [journal.sweep(pulse) for pulse in reversed(journal.pulses()[-2:])]
         # A sweep's commit overlaps the move to the next angle, so the table can be two ahead of the journal.
         ahead_deg = self.poses.columns["angle_deg"][stored : stored + 2].tolist()
+        # After each new connection, the next angle is approached from before it.
+        if back_deg := self._table.direction * self._table.backlash_deg:
+            ahead_deg += [angle_deg - back_deg for angle_deg in ahead_deg[:1]]
         return (last_angle_deg(journal), *ahead_deg), tuple((entries["angle_deg"], sweep) for sweep, entries in latest)
 
     def _rest_deg(self) -> float:

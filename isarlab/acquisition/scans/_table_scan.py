@@ -11,7 +11,7 @@ from isarlab.acquisition._session import Session, Stopwatch
 from isarlab.acquisition._station import Station
 from isarlab.acquisition.campaign import Campaign, GeometrySettings
 from isarlab.acquisition.scans._scan import Poses
-from isarlab.core import Complex, InstrumentError, Real, antenna_positions
+from isarlab.core import Complex, InstrumentError, Real, antenna_positions, warn
 from isarlab.drivers import PositionLostError
 from isarlab.formats.native import Journal
 
@@ -50,11 +50,14 @@ class TableScan(ABC):
 
     def prepare(self) -> dict[str, Any]:
         positioner, parked = self._station.positioner, self._session.parked
+        positioner.plan(self._run_up_deg())
         if self._table.home:
             positioner.home()
         elif parked:
             known = LastKnown(parked.zero_deg, (parked.angle_deg,))
             find_table(positioner, known, self._station.sweep_still_target, self._session.access.prompt)
+        elif doubt := positioner.zero_a_new_run():
+            warn(doubt)
         self._position_known = True
         # Reading the angle also raises if the controller is locked.
         return {"stood_deg": positioner.angle_deg(), "zero_deg": positioner.zero_deg}
@@ -78,11 +81,17 @@ class TableScan(ABC):
     def end(self) -> None:
         self._writer.commit()
         self._writer.wait()
-        positioner, angle_deg = self._station.positioner, self._rest_deg()
-        # The next stage opens the port anew, and some controllers then count from wherever they stand.
-        if self._parks_at_zero:
-            with self._station.using("turntable"):
-                angle_deg = positioner.go(0.0)
+        positioner = self._station.positioner
+        try:
+            angle_deg = self._rest_deg()
+            if self._parks_at_zero:
+                with self._station.using("turntable"):
+                    angle_deg = positioner.go(0.0)
+        except InstrumentError as error:
+            if self._session.park_at_end:
+                raise
+            warn(f"all is measured, but the table did not come back to zero: {error}")
+            return
         self._writer.note("facts", {"table_left_deg": angle_deg + 0.0, "table_zero_deg": positioner.zero_deg or None})
 
     def close(self) -> None:  # noqa: B027
@@ -90,7 +99,12 @@ class TableScan(ABC):
 
     @property
     def _parks_at_zero(self) -> bool:
-        return self._session.park_at_end and self._table.allows(0)
+        """The next stage or run opens the port anew, and some controllers then count from wherever they stand."""
+        return self._station.positioner.table.forgets_position and not self._table.home and self._table.allows(0)
+
+    def _run_up_deg(self) -> float:
+        """How far the table goes beyond the first and the last angle. Signed."""
+        return 0.0
 
     def _entries(self, time_s: float, angle_deg: float) -> dict[str, Any]:
         arrays = geometry_arrays(self._geometry, np.array(angle_deg))
@@ -99,6 +113,7 @@ class TableScan(ABC):
 
     def _find_position(self) -> None:
         journal, positioner = self._writer.journal, self._station.positioner
+        positioner.plan(self._run_up_deg())
         if self._table.home:
             positioner.home()
             return

@@ -1,36 +1,21 @@
 """A table on one axis of a GRBL 1.1, grblHAL or FluidNC controller."""
 
+import re
 import time
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import ClassVar
 
 from isarlab.core import InstrumentError
 from isarlab.drivers._connection import Connection, LinkError, PositionLostError, UnsafeError
 from isarlab.drivers._link import SerialLink
+from isarlab.drivers.turntable._grbl_wire import LOCKED, POLL_S, GrblWire, RefusedError, Status
 
 # Opening the port restarts an Arduino, which then says nothing for two seconds.
 _SHORTEST_START_S = 3.0
 _LONGEST_MOVE_S = 300
-_ARRIVAL_TOLERANCE = 0.002
 _REPORTS_BETWEEN_OFFSETS = 10
 _AXES = "XYZABC"
-_POSITIONS = ("MPos", "WPos", "WCO")
-
-_ERRORS = {
-    "8": "it is not idle",
-    "9": "it is locked by an alarm; home it with $H or unlock it with $X",
-    "15": "the move is out of range",
-    "20": "it does not support that command",
-    "22": "it has no feed rate",
-}
-_ALARMS = {"1": "a hard limit was hit", "2": "the move is past a soft limit", "3": "it was reset while moving"}
-
-
-@dataclass(frozen=True)
-class _Status:
-    state: str
-    position: float
+_MM_IN_AN_INCH = 25.4
 
 
 class Grbl:
@@ -38,17 +23,15 @@ class Grbl:
 
     counts_clockwise: ClassVar[bool] = False
     forgets_position: ClassVar[bool] = True
-    poll_s: ClassVar[float] = 0.2
+    poll_s: ClassVar[float] = POLL_S
 
     def __init__(self, connection: Connection) -> None:
         self._axis = (connection.axis or "X").upper()
         if self._axis not in list(_AXES):
             raise UnsafeError(f"a GRBL axis is one of {', '.join(_AXES)}, not '{self._axis}'")
         self._link = SerialLink(connection, 115200)
-        self._work_offset: float | None = None
-        self._awake = self._moving = False
-        self._target = 0.0
-        self.identity = "GRBL"
+        self._wire = GrblWire(self._link, _AXES.index(self._axis))
+        self._moving, self._unit, self._why_locked = False, 1.0, LOCKED
         try:
             self._wake()
         except BaseException:
@@ -56,34 +39,31 @@ class Grbl:
             raise
 
     def position(self) -> float:
-        while self._read(0) is not None:  # Reports that it sent unasked are old by now.
+        while self._wire.read(0) is not None:  # Reports that it sent unasked are old by now.
             pass
-        status = self._status()
+        status = self._wire.status()
         if status.state == "Alarm":
-            raise PositionLostError(f"the GRBL controller at {self._link.address} cannot move: {_ERRORS['9']}")
-        return status.position
+            raise PositionLostError(f"the GRBL controller at {self._link.address} cannot move: {self._why_locked}")
+        return self._unit * status.position
 
     def start(self, position: float, speed_per_s: float) -> None:
-        self._target, self._moving = position, True
-        self._command(f"G21 G90 G94 G1 {self._axis}{position:.4f} F{60 * speed_per_s:.3f}")
+        self._moving = True
+        self._wire.command(f"G21 G90 G94 G1 {self._axis}{position:.4f} F{60 * speed_per_s:.3f}")
 
     def wait(self, settle_s: float) -> float:
         # 'ok' only means accepted. A dwell on a line of its own is answered when the move and the dwell have ended.
-        self._command(f"G4 P{max(settle_s, 0.01):.3f}", extra_s=settle_s)
+        self._wire.command(f"G4 P{max(settle_s, 0.01):.3f}", extra_s=settle_s)
         self._moving = False
-        position = self.position()
-        for _ in range(_REPORTS_BETWEEN_OFFSETS):
-            # The work offset comes only in some reports.
-            if self._work_offset is not None or abs(position - self._target) <= _ARRIVAL_TOLERANCE:
-                return position
-            time.sleep(self.poll_s)
-            position = self.position()
-        self._work_offset = 0.0
-        return position
+        return self.position()
+
+    def require_homing(self) -> None:
+        if self._settings.get("$22") == "0":
+            raise UnsafeError("homing is not enabled on the GRBL controller; set $22=1, or leave 'home' out")
 
     def home(self) -> None:
+        self.require_homing()
         self._moving = True
-        self._command("$H", extra_s=_LONGEST_MOVE_S)  # Grbl gives no reports while it homes.
+        self._wire.command("$H", extra_s=_LONGEST_MOVE_S)  # Grbl gives no reports while it homes.
         self._moving = False
 
     def close(self) -> None:
@@ -93,115 +73,75 @@ class Grbl:
         self._link.close()
 
     def _stop(self) -> None:
-        """Holds, then clears the move with a reset, which keeps the position once the table is at rest."""
-        self._awake = False
+        """Holds, then clears the move with a reset, which keeps the count once the table is at rest."""
+        wire, self._wire.awake = self._wire, False
+        wire.saw_banner = False
         self._link.write(b"!")
         deadline = time.monotonic() + 10 * self._link.timeout_s
-        while self._status().state not in ("Hold:0", "Idle", "Alarm") and time.monotonic() < deadline:
+        while (held := wire.status()).state not in ("Hold:0", "Idle", "Alarm") and time.monotonic() < deadline:
             time.sleep(self.poll_s)
         self._link.write(b"\x18")
-        self._first_status()
+        # A reset also drops G92 and the choice of coordinates. The first report after it gives the new offset.
+        after = self._first_status()
+        if after and after.state == "Idle" and after.position != held.position:
+            wire.command(f"G21 G92 {self._axis}{self._unit * held.position:.4f}")
+            self._read_offsets()
 
     def _wake(self) -> None:
-        status, deadline = self._first_status(), time.monotonic() + _LONGEST_MOVE_S
+        wire, deadline = self._wire, time.monotonic() + _LONGEST_MOVE_S
+        status = self._first_status() or self._after_a_reset()
         while status.state in ("Run", "Jog", "Home", "Hold:1") and time.monotonic() < deadline:
             time.sleep(self.poll_s)  # A run that was killed has left a move to finish.
-            status = self._status()
+            status = wire.status()
         if status.state not in ("Idle", "Alarm", "Hold:0"):
             raise UnsafeError(f"the GRBL controller is in state {status.state}; look at the table, then reset it")
+        saw_banner = wire.saw_banner
         if status.state == "Hold:0":
+            self._await_offset()
             self._stop()
-        while self._read(0.05) is not None and time.monotonic() < deadline:
+        while wire.read(0.05) is not None and time.monotonic() < deadline:
             deadline = min(deadline, time.monotonic() + 0.3)  # Replies that were owed to the killed run.
-        with suppress(_RefusedError):
-            self._command("$I")
-        self._awake = True
+        versions = [line[5:].strip(":]") for line in self._lines("$I") if line.startswith("[VER:")]
+        self.identity = " ".join(["GRBL", *versions[:1]])
+        self._settings = dict(line.partition("=")[::2] for line in self._lines("$$"))
+        self._unit = _MM_IN_AN_INCH if self._settings.get("$13") == "1" else 1.0
+        self._read_offsets()
+        self.restarted = saw_banner and abs(self._unit * wire.status().position - self.fresh_position) < 1e-3
+        wire.awake = True
 
-    def _first_status(self) -> _Status:
+    def _first_status(self) -> Status | None:
         deadline = time.monotonic() + max(self._link.timeout_s, _SHORTEST_START_S)
         while time.monotonic() < deadline:
-            self._link.write(b"?")
-            if status := self._await_status(self.poll_s):
+            if status := self._wire.try_status(self.poll_s):
                 return status
-        raise LinkError(f"no GRBL controller answers at {self._link.address}; check the port, baud and dtr")
-
-    def _command(self, line: str, extra_s: float = 0.0) -> None:
-        """Waits for 'ok' for as long as the table moves, and the time-out and `extra_s` beyond."""
-        self._link.write(line.encode("ascii") + b"\n")  # CR LF would earn two replies.
-        patience_s = self._link.timeout_s + extra_s + 2 * self.poll_s
-        last: _Status | None = None
-        deadline = time.monotonic() + patience_s
-        while time.monotonic() < deadline:
-            reply = self._read(self.poll_s)
-            if reply == "ok":
-                return
-            if reply is None:
-                self._link.write(b"?")
-            elif isinstance(reply, _Status):
-                if last is None or reply.position != last.position:
-                    deadline = time.monotonic() + patience_s
-                last = reply
-            elif reply.startswith("error:"):
-                reason = _ERRORS.get(reply.removeprefix("error:"), "see GRBL's list of errors")
-                self._link.write(b"\n")  # grblHAL repeats an error until it gets a blank line.
-                self._read(self._link.timeout_s)
-                if reply == "error:9" and self._awake:
-                    raise PositionLostError(f"the GRBL controller cannot move: {reason}")
-                raise _RefusedError(f"the GRBL controller refused '{line}' with {reply}: {reason}")
-        if last is None:
-            raise LinkError(f"the GRBL controller at {self._link.address} did not answer '{line}'; check the cable")
-        raise InstrumentError(
-            f"the table stands at {last.position:g} in state {last.state} and does not finish its move"
-        )
-
-    def _status(self) -> _Status:
-        self._link.write(b"?")
-        status = self._await_status(self._link.timeout_s)
-        if status is None:
-            raise LinkError(f"the GRBL controller at {self._link.address} gave no status; check the cable")
-        return status
-
-    def _await_status(self, timeout_s: float) -> _Status | None:
-        deadline = time.monotonic() + timeout_s
-        while (left_s := deadline - time.monotonic()) > 0:
-            if isinstance(reply := self._read(left_s), _Status):
-                return reply
         return None
 
-    def _read(self, timeout_s: float) -> _Status | str | None:
-        """The next line, after dealing with whatever the controller says unasked."""
-        raw = self._link.poll_line(timeout_s)
-        if raw is None:
-            return None
-        line = raw.decode("ascii", "replace").strip()
-        if line.startswith("<"):
-            return self._parse_status(line)
-        if line.startswith("ALARM:") and self._awake:
-            reason = _ALARMS.get(line.removeprefix("ALARM:"), "see GRBL's list of alarms")
-            kind = PositionLostError if line == "ALARM:3" else UnsafeError
-            raise kind(f"the GRBL controller raised {line}: {reason}; home the table again")
-        # FluidNC's banner can be any text, so whatever is not of the protocol counts as one.
-        if line and not line.startswith(("ok", "error:", "[", "ALARM:", "$", ">")) and self._awake:
-            raise PositionLostError("the GRBL controller restarted and lost its position")
-        if line.startswith("[VER:"):
-            self.identity = f"GRBL {line[5:].strip(':]')}"
-        return line
+    def _after_a_reset(self) -> Status:
+        """After a hard limit GRBL answers nothing but a reset, and then stays locked."""
+        self._link.write(b"\x18")
+        if status := self._wire.try_status(self.poll_s) or self._wire.try_status(self.poll_s):
+            self._why_locked = "it had stopped at a hard limit; look at the table, then home it with $H"
+            return status
+        raise LinkError(f"no GRBL controller answers at {self._link.address}; check the port, baud and dtr")
 
-    def _parse_status(self, line: str) -> _Status:
-        state, *rest = line.strip("<>").split("|")
-        parts = (field.partition(":") for field in rest)
+    def _read_offsets(self) -> None:
+        """Reports give the work offset only now and then. After a restart, that of G54 alone is left."""
+        offsets = dict(re.findall(r"\[(G5\d|G92):([^]]*)", " ".join(self._lines("$#"))))
+        chosen = re.search(r"\bG5[4-9]\b", " ".join(self._lines("$G")))
         try:
-            fields = {name: value.split(",")[_AXES.index(self._axis)] for name, _, value in parts if name in _POSITIONS}
-            if "WCO" in fields:
-                self._work_offset = float(fields["WCO"])
-            if "WPos" in fields:
-                return _Status(state, float(fields["WPos"]))
-            return _Status(state, float(fields["MPos"]) - (self._work_offset or 0.0))
+            known = {name: self._wire.of_axis(values) for name, values in offsets.items()}
+            self._wire.work_offset = known[chosen[0] if chosen else "G54"] + known["G92"]
+            self.fresh_position = -self._unit * known["G54"]
         except (LookupError, ValueError):
-            raise LinkError(
-                f"cannot read the status {line!r:.80}; the controller must run GRBL 1.1 or later and have that axis"
-            ) from None
+            self._await_offset()
+            self.fresh_position = 0.0
 
+    def _await_offset(self) -> None:
+        for _ in range(_REPORTS_BETWEEN_OFFSETS):
+            if self._wire.work_offset is None:
+                self._wire.status()
 
-class _RefusedError(InstrumentError):
-    pass
+    def _lines(self, query: str) -> list[str]:
+        with suppress(RefusedError):
+            return self._wire.command(query)
+        return []

@@ -28,10 +28,13 @@ class NewportEsp301(PolledTable):
     def position(self) -> float:
         return self._link.number(self._ask(f"{self._axis}TP"), "TP")
 
+    def require_homing(self) -> None:
+        """Every stage has a home switch."""
+
     def home(self) -> None:
         self._moving, deadline = True, time.monotonic() + _LONGEST_HOMING_S
         self._command("OR")
-        while not self._arrived(0, still=False):
+        while not self._arrived(0, None):
             if time.monotonic() > deadline:
                 raise UnsafeError("the ESP301 does not find its home switch")
             time.sleep(self.poll_s)
@@ -50,7 +53,7 @@ class NewportEsp301(PolledTable):
         self._command(f"VA{speed_per_s:.5f}")
         self._command(f"PA{position:.5f}")
 
-    def _arrived(self, position: float, still: bool) -> bool:
+    def _arrived(self, position: float, still_s: float | None) -> bool:
         done = self._ask(f"{self._axis}MD?") == "1"
         if done:
             self._raise_error("a move")

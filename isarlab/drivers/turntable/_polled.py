@@ -12,9 +12,9 @@ from isarlab.drivers._link import Link
 
 class PolledTable(ABC):
     counts_clockwise: ClassVar[bool] = False
-    forgets_position: ClassVar[bool] = False
+    forgets_position = False
     poll_s: ClassVar[float] = 0.02
-    end: ClassVar[str]
+    end: str
     stop_command: str
 
     def __init__(self, connection: Connection, link: Link) -> None:
@@ -33,21 +33,27 @@ class PolledTable(ABC):
 
     def wait(self, settle_s: float) -> float:
         last, changed_s = None, time.monotonic()
-        while not self._arrived(position := self.position(), still=position == last):
-            if position != last:
-                last, changed_s = position, time.monotonic()
-            elif time.monotonic() - changed_s > self._link.timeout_s:
-                return position  # Stalled, or within its dead band: the runner tells which.
+        while True:
+            position, now_s = self.position(), time.monotonic()
+            changed_s = changed_s if position == last else now_s
+            if self._arrived(position, still_s=now_s - changed_s if position == last else None):
+                self._moving = False
+                break
+            if now_s - changed_s > self._link.timeout_s:
+                break  # Stalled, or within its dead band: the runner tells which.
+            last = position
             time.sleep(self.poll_s)
-        self._moving = False
         time.sleep(settle_s)
         return self.position()
 
-    def home(self) -> None:
+    def require_homing(self) -> None:
         raise UnsafeError(f"{self.identity} cannot home; leave 'home' out of the campaign")
 
+    def home(self) -> None:
+        self.require_homing()
+
     def close(self) -> None:
-        if self._moving:
+        if self._moving and self.stop_command:
             with suppress(InstrumentError):
                 self._send(self.stop_command)
                 self._link.poll_line(0.1)  # Closing with a reply unread can reset the link before the stop is acted on.
@@ -63,7 +69,8 @@ class PolledTable(ABC):
     def _start(self, position: float, speed_per_s: float) -> None: ...
 
     @abstractmethod
-    def _arrived(self, position: float, still: bool) -> bool: ...
+    def _arrived(self, position: float, still_s: float | None) -> bool:
+        """`still_s` is how long it has read the same; None if it has just changed."""
 
     def _send(self, command: str) -> None:
         self._link.write((command + self.end).encode("ascii"))
@@ -71,9 +78,3 @@ class PolledTable(ABC):
     def _ask(self, query: str) -> str:
         self._send(query)
         return self._link.read_line(query)
-
-    def _near_target(self, position: float) -> float:
-        """For a controller whose position wraps: the same bearing, on the turn that it was sent to."""
-        if self._target is None:
-            return position
-        return position - self._turn * round((position - self._target) / self._turn)

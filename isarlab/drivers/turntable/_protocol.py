@@ -7,6 +7,14 @@ class Turntable(Protocol):
     """Made from a `Connection`, which connects and identifies without moving.
 
     Positions are in the controller's own units. Gearing, sense, limits and backlash are dealt with for it.
+
+    It may also have:
+        restarted: true if opening it has restarted the controller, which now counts from where the table stands.
+        fresh_position: what it reads just after a restart, if that is not zero.
+        resolution: the least move that it can make and read.
+        reports_while_moving: false if it cannot turn continuously for that reason.
+        keep_within(low, high, in_one_move): told the positions that a run needs. It raises UnsafeError if it cannot.
+        require_homing(): raises UnsafeError if `home` would.
     """
 
     identity: str

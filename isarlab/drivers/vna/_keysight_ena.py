@@ -1,6 +1,6 @@
 """Keysight and Agilent ENA analysers."""
 
-from isarlab.drivers.vna._scpi_analyser import ScpiAnalyser
+from isarlab.drivers.vna._scpi_analyser import TRACE_PROCESSING_OFF, ScpiAnalyser
 
 
 class KeysightEna(ScpiAnalyser):
@@ -14,6 +14,9 @@ class KeysightEna(ScpiAnalyser):
         "SENS1:SWE:TYPE LIN",
         "SENS1:AVER:STATE OFF",
     )
+    prepare_if_known = ("TRIG:POIN OFF", "SENS1:SWE:GEN STEP")
+    plain_trace = tuple(f"CALC1:{command}" for command in TRACE_PROCESSING_OFF)
+    recall = 'MMEM:LOAD "{}"'
     trigger = "TRIG:SING"  # The one trigger that *OPC? waits for.
     axis_query = "SENS1:FREQ:DATA?"
     data_query = "CALC1:DATA:SDAT?"

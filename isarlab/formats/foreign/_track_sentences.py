@@ -9,7 +9,7 @@ import math
 from datetime import UTC, datetime
 from typing import Any, Protocol
 
-from isarlab.core import DAY_S, Fix, InputError
+from isarlab.core import DAY_S, Fix, InputError, warn
 
 _TTM_UNITS_M = {"K": 1000.0, "N": 1852.0, "S": 1609.344}
 _FOOT_M = 0.3048
@@ -36,6 +36,7 @@ class NmeaReader:
         self._time_of_day_s: float | None = None
         self._days = 0
         self._has_heights = False
+        self._separation_m: float | None = None
         self._last: dict[str, Fix] = {}
         self._lost: set[str] = set()
         self._uses: dict[str, int] = {}
@@ -46,7 +47,7 @@ class NmeaReader:
         if line.startswith("!"):  # AIS
             return None
         try:
-            sentence = pynmea2.parse(line[max(line.find("$"), 0) :])
+            sentence = pynmea2.parse(line[max(line.rfind("$"), 0) :])
         except pynmea2.SentenceTypeError:
             return None
         except (IndexError, KeyError):
@@ -59,17 +60,29 @@ class NmeaReader:
         if kind not in ("GGA", "RMC", "ZDA") or not fields[0]:
             return None
         self._advance(fields[0])
-        if kind == "RMC" and fields[8]:
-            self._midnight_s = (
-                datetime.strptime(fields[8], "%d%m%y").replace(tzinfo=UTC).timestamp() - self._days * DAY_S
-            )
+        if kind == "RMC" and fields[8] and fields[1] == "A":
+            self._take_date(fields[8])
         if kind == "GGA" and fields[5] not in ("", "0", "6"):
             self._has_heights = True
-            height_m = _finite(fields[8]) + _finite(fields[10] or "0") if fields[8] else None
+            height_m = _finite(fields[8]) + self._geoid_m(fields[10]) if fields[8] else None
             return Fix(*self._now(), (*_degrees(fields[1:5]), height_m), geodetic=True)
         if kind == "RMC" and fields[1] == "A" and not self._has_heights:
             return Fix(*self._now(), (*_degrees(fields[2:6]), None), geodetic=True)
         return None
+
+    def _take_date(self, text: str) -> None:
+        """One that leaps by years is a receiver's default, or is of another GPS era."""
+        midnight_s = datetime.strptime(text, "%d%m%y").replace(tzinfo=UTC).timestamp() - self._days * DAY_S
+        if self._midnight_s is None or abs(midnight_s - self._midnight_s) < 366 * DAY_S:
+            self._midnight_s = midnight_s
+
+    def _geoid_m(self, text: str) -> float:
+        if text:
+            self._separation_m = _finite(text)
+        elif self._separation_m is None:
+            warn("the GPS gives heights above sea level only, so give the site's height above sea level too")
+            self._separation_m = 0.0
+        return self._separation_m
 
     def _target(self, fields: list[str], arrival_s: float | None) -> Fix | None:
         number, status = fields[0], fields[11]
@@ -114,22 +127,34 @@ class NmeaReader:
 class GpsdReader:
     def __init__(self) -> None:
         self._last: tuple[Any, Any] = None, None
+        self._awaited: tuple[Any, Any] | None = None
+        """An epoch whose height is still to come."""
+        self._heights_follow = True
+        self._height_m: float | None = None
 
     def read(self, line: str, arrival_s: float | None = None) -> Fix | None:
         try:
             report = json.loads(line)
             if report.get("class") != "TPV" or report.get("mode", 0) < 2 or not {"time", "lat", "lon"} <= report.keys():
                 return None
-            # One epoch can give two reports, the first without its height.
-            height_m = report.get("altHAE", report.get("alt"))
-            if (report.get("device"), report["time"]) == self._last or (report["mode"] == 3 and height_m is None):
+            epoch, height_m = (report.get("device"), report["time"]), report.get("altHAE", report.get("alt"))
+            if not self._is_due(epoch, lacks_height=report["mode"] == 3 and height_m is None):
                 return None
-            self._last = report.get("device"), report["time"]
             place = _on_earth(_finite(report["lat"]), _finite(report["lon"]))
-            height_m = None if height_m is None else _finite(height_m)
+            height_m = self._height_m = self._height_m if height_m is None else _finite(height_m)
             return Fix(utc_seconds(report["time"]), "utc", (*place, height_m), True, str(report.get("device", "")))
         except (TypeError, AttributeError, RecursionError, OverflowError):
             raise ValueError("not a report of gpsd's") from None
+
+    def _is_due(self, epoch: tuple[Any, Any], lacks_height: bool) -> bool:
+        """An epoch can give two reports, the first without its height. Other receivers give one only now and then."""
+        if epoch == self._last:
+            self._heights_follow |= not lacks_height
+            return False
+        self._heights_follow &= self._awaited in (None, epoch)
+        self._awaited = epoch if lacks_height and self._heights_follow else None
+        self._last = self._last if self._awaited else epoch
+        return self._awaited is None
 
 
 class SbsReader:
@@ -144,8 +169,11 @@ class SbsReader:
             raise ValueError("not an SBS-1 message")
         if fields[1] not in ("2", "3") or not (fields[14] and fields[15]):
             return None
-        time_s = utc_seconds(f"{fields[6].replace('/', '-')}T{fields[7]}")
         arrival_s = utc_seconds(stamp.strip(", ")) if stamp.strip(", ") else arrival_s
+        if (fields[6] and fields[7]) or arrival_s is None:
+            time_s = utc_seconds(f"{fields[6].replace('/', '-')}T{fields[7]}")
+        else:  # Some decoders leave the time out.
+            time_s = arrival_s
         if arrival_s is not None:
             time_s -= _ZONE_STEP_S * round((time_s - arrival_s) / _ZONE_STEP_S)
         height_m = _FOOT_M * _finite(fields[11].removesuffix("H")) if fields[11] else None

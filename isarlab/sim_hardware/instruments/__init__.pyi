@@ -1,2 +1,3 @@
-from ._registry import SIMULATORS as SIMULATORS
-from ._server import HOST as HOST, Server as Server
+from ._plug_in import SimulatedBench as SimulatedBench
+from ._registry import simulator_for as simulator_for
+from ._server import HOST as HOST, Instrument as Instrument, Server as Server

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from isarlab.acquisition import Access
 from isarlab.acquisition.campaign import Campaign, CampaignSource, read_campaign
@@ -37,7 +37,7 @@ class Reach:
         with ExitStack() as stack:
             access = Access(self._ask, own_radar=self.radar, own_table=self.table)
             if self.transcript:
-                access = replace(access, transcript=stack.enter_context(_appending_to(self.transcript)))
+                access = replace(access, log=stack.enter_context(_appending_to(self.transcript)))
             if self.simulate:
                 from isarlab.workflows._simulation import simulated
 
@@ -58,11 +58,16 @@ def ask_at_keyboard(question: str) -> str:
 
 
 @contextmanager
-def _appending_to(path: Path) -> Iterator[TextIO]:
+def _appending_to(path: Path) -> Iterator[Callable[[str], None]]:
     require_transcript(path)
     file = path.open("a", encoding="utf-8")
-    try:
-        yield file
-    finally:
+
+    def log(line: str) -> None:
         with suppress(OSError):  # The measurement matters more than its log.
+            print(line, file=file, flush=True)
+
+    try:
+        yield log
+    finally:
+        with suppress(OSError):
             file.close()

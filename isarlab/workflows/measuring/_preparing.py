@@ -4,11 +4,13 @@ import math
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from isarlab.acquisition import Bench, check_instruments, connected_bench, plan_of
 from isarlab.acquisition.campaign import CampaignSource, read_campaign
+from isarlab.acquisition.trial import try_bench
 from isarlab.core import CheckReport, InputError, Plan, Provenance
 from isarlab.workflows.measuring._access import Prompt, Reach
 from isarlab.workflows.measuring._acquire import FileName
@@ -38,15 +40,35 @@ def check(
     radar: Any = None,
     table: Any = None,
     transcript: FileName | None = None,
+    trial: bool = False,
+    prompt: Prompt | None = None,
 ) -> CheckReport:
-    """Connect to each instrument and identify it, without moving or transmitting. The arguments are `acquire`'s.
+    """Connect to each instrument and set it up, without moving or radiating. The other arguments are `acquire`'s.
+
+    Args:
+        trial: if all is ready, ask the operator, and then measure the bench for a minute or two. The report then holds
+            the campaign and the wire traffic too, and `save` writes all of it as one file.
 
     Returns:
-        A verdict on each instrument. One that fails raises nothing, so look at `ready`.
+        A verdict on each instrument, and on each thing tried. One that fails raises nothing, so look at `ready`.
     """
-    reach = Reach(simulate, None, None if transcript is None else Path(transcript), radar, table)
-    with reach.opened(reach.read(campaign)[0]) as (addressed, access):
-        return check_instruments(addressed, access)
+    reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table)
+    settings, text = reach.read(campaign)
+    with reach.opened(settings) as (addressed, access):
+        if not trial:
+            return check_instruments(addressed, access)
+        lines: list[str] = []
+        log = access.log
+
+        def keep(line: str) -> None:
+            lines.append(line)
+            if log:
+                log(line)
+
+        access = replace(access, log=keep)
+        report = check_instruments(addressed, access)
+        tried = try_bench(addressed, access) if report.ready else []
+        return CheckReport((*report.verdicts, *tried), text, tuple(lines))
 
 
 @contextmanager

@@ -5,7 +5,7 @@
 # out --simulate. A number may carry a unit, as in 5.8 GHz or 50 us. Transmit only where you are licensed to.
 radar:
   driver: soapysdr
-  address: driver=uhd  # CHANGE to your SDR's SoapySDR arguments. It must be full duplex.
+  address: driver=uhd,type=b200  # CHANGE to your SDR's SoapySDR arguments. It must be full duplex.
   start_hz: 5.78 GHz  # The band sets the down-range resolution. One that fits in the sample rate
   stop_hz: 5.82 GHz  # needs no retuning.
   sample_rate_hz: 56 MHz

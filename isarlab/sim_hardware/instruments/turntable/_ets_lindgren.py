@@ -1,4 +1,4 @@
-"""An ETS-Lindgren table that turns without end, on a Model 2090 or on an EMCenter."""
+"""An ETS-Lindgren table on a Model 2090 or on an EMCenter. It turns without end, unless it has 'end-stops'."""
 
 import re
 import socket
@@ -7,7 +7,8 @@ from isarlab.sim_hardware._bench import Bench
 from isarlab.sim_hardware.instruments._server import lines
 
 _SPEED_DEG_S = 12.0
-_COMMAND_ERROR = 32
+_COMMAND_ERROR, _EXECUTION_ERROR = 32, 16
+_END_STOPS = -5.0, 365.0
 
 
 class SimulatedEts2090:
@@ -15,7 +16,7 @@ class SimulatedEts2090:
     end = b"\n"
 
     def __init__(self, bench: Bench) -> None:
-        self._bench = bench
+        self._bench, self._endless = bench, "end-stops" not in bench.quirks
         self._tenths = False
         self.latched = 0
 
@@ -26,12 +27,13 @@ class SimulatedEts2090:
 
     def answer(self, command: str) -> str | None:
         bench, turn = self._bench, 360 * abs(self._bench.units_per_deg)
-        if command == "*IDN?":
-            return self.identity
-        if command == "*OPC?":
-            return f"{not bench.moving:d}"
+        fixed = {"*IDN?": self.identity, "TYP?": f"TT NRM {'' if self._endless else 'NON'}CONT"}
+        fixed |= {"CL?": f"{_END_STOPS[0]:.1f}", "WL?": f"{_END_STOPS[1]:.1f}", "*OPC?": f"{not bench.moving:d}"}
+        if command in fixed:
+            return fixed[command]
         if command == "CP?":
-            return f"{round(bench.polled_position(), self._tenths) % turn:.{self._tenths:d}f}"
+            position = round(bench.polled_position(), self._tenths)
+            return f"{position % turn if self._endless else position:.{self._tenths:d}f}"
         if command in ("ERR?", "*ESR?"):
             latched, self.latched = self.latched, 0
             return str(latched)
@@ -39,16 +41,27 @@ class SimulatedEts2090:
             self._tenths = command == "N2"
         elif command == "ST":
             bench.motor.brake(bench.clock.now())
-        elif match := re.fullmatch(r"SK (\d+\.?\d*)", command):
-            bench.motor.brake(bench.clock.now())
-            target = int(float(match[1]) * 10) / 10 if self._tenths else int(float(match[1]))
-            bench.start_move(target - turn * round((target - bench.motor.rest_position) / turn), _SPEED_DEG_S)
+        elif match := re.fullmatch(r"SK([PN]?) (-?\d+\.?\d*)", command):
+            self._seek(round(float(match[2]), 1) if self._tenths else int(float(match[2])), match[1], turn)
         else:
             self.latched = _COMMAND_ERROR
         return None
 
+    def _seek(self, target: float, way: str, turn: float) -> None:
+        bench = self._bench
+        if not self._endless and not _END_STOPS[0] <= target <= _END_STOPS[1]:
+            self.latched = _EXECUTION_ERROR
+            return
+        bench.motor.brake(bench.clock.now())
+        if self._endless:
+            ahead = (target - bench.motor.rest_position) % turn
+            target = bench.motor.rest_position + ahead - turn * (way == "N" or (not way and ahead > turn / 2))
+        bench.start_move(target, _SPEED_DEG_S)
+
 
 class SimulatedEmCenter(SimulatedEts2090):
+    """With the quirk 'old-firmware' it wants a colon after the slot and the device."""
+
     identity = "ETS-Lindgren, EMControl 7006-001, 0.0.0"
     end = b"\r"
 
@@ -57,7 +70,7 @@ class SimulatedEmCenter(SimulatedEts2090):
         self.latched = int("left-misconfigured" in bench.quirks)
 
     def answer(self, command: str) -> str | None:
-        match = re.fullmatch("[1-7][AB]:(.*)", command)
+        match = re.fullmatch(f"[1-7][AB]{':' * ('old-firmware' in self._bench.quirks)}([^:]*)", command)
         if match is None or (self.latched and match[1].startswith("SK")):
             return "ERROR"
-        return super().answer(match[1]) or ("ERROR" if self.latched == _COMMAND_ERROR else "OK")
+        return super().answer(match[1]) or ("ERROR" if self.latched > 1 else "OK")

@@ -21,17 +21,21 @@ class _RefusedError(Exception):
 
 
 class SimulatedGrbl:
-    """Lines are run in order by one thread, while the immediate bytes act at once, even during a dwell."""
+    """Lines are run in order by one thread, while the immediate bytes act at once, even during a dwell.
+
+    G54's offset outlasts a restart, and G92's not even a reset. After a 'hard-limit' it answers only a reset.
+    """
 
     def __init__(self, bench: Bench) -> None:
         self._bench, self._clock, self._motor = bench, bench.clock, bench.motor
         self._lock = threading.RLock()
         self._changed = threading.Event()
         self._resets = 0
-        self._alarm = False
         self._held_target: float | None = None
-        self._work_offset = 0.0
-        self._machine_zero = 0.0
+        self._stored_offset = 5.0 * ("work-offset" in bench.quirks)
+        self._machine_zero = self._switch = -self._stored_offset
+        self._per_report_unit = 25.4 if "reports-inches" in bench.quirks else 1.0
+        self._halted = self._alarm = "hard-limit" in bench.quirks
         self._repeated_error = ""
         self._banner = next(
             (text for quirk, text in _BANNERS.items() if quirk in bench.quirks), "Grbl 1.1h ['$' for help]"
@@ -70,7 +74,7 @@ class SimulatedGrbl:
     def _work(self, waiting: "queue.SimpleQueue[tuple[int, str] | None]", say: Callable[..., None]) -> None:
         while (item := waiting.get()) is not None:
             resets, line = item
-            if resets != self._resets:
+            if resets != self._resets or self._halted:
                 continue
             try:
                 if line and self._repeated_error:
@@ -89,21 +93,28 @@ class SimulatedGrbl:
         """The table stays where it is, and the count starts again from there."""
         with self._lock:
             self._motor.brake(self._clock.now(), at_once=True)
-            self._machine_zero, self._work_offset = self._motor.rest_position, 0.0
+            self._machine_zero = self._motor.rest_position
             self._say(*self._immediate("\x18"))
 
     def _restore_modes(self) -> None:
         self._feed_per_s = 0.0
         self._rapid = True
         self._relative = False
-        self._reports = 0
+        self._reports, self._passing_offset = 0, 0.0
+
+    @property
+    def _work_offset(self) -> float:
+        return self._stored_offset + self._passing_offset
+
+    def _reported(self, value: float) -> str:
+        return f"{value / self._per_report_unit:.{3 if self._per_report_unit == 1 else 4}f},0.000,0.000"
 
     def _immediate(self, character: str) -> list[str]:
         with self._lock:
             now_s = self._clock.now()
             moving = now_s < self._motor.rest_time_s
             if character == "?":
-                return [self._status(now_s, moving)]
+                return [] if self._halted else [self._status(now_s, moving)]
             self._changed.set()
             if character == "!" and self._held_target is None and not self._alarm:
                 self._held_target = self._motor.rest_position
@@ -114,7 +125,7 @@ class SimulatedGrbl:
             elif character == "\x18":
                 self._motor.brake(now_s, at_once=True)
                 self._resets += 1
-                self._held_target = None
+                self._held_target, self._halted = None, False
                 self._alarm |= moving
                 self._restore_modes()
                 return ["ALARM:3"] * moving + ["", self._banner] + ["[MSG:'$H'|'$X' to unlock]"] * self._alarm
@@ -123,18 +134,30 @@ class SimulatedGrbl:
     def _status(self, now_s: float, moving: bool) -> str:
         held = self._held_target is not None
         state = "Alarm" if self._alarm else f"Hold:{moving:d}" if held else "Run" if moving else "Idle"
-        offset = "" if self._reports % _REPORTS_BETWEEN_OFFSETS else f"|WCO:{self._work_offset:.3f},0.000,0.000"
+        offset = "" if self._reports % _REPORTS_BETWEEN_OFFSETS else f"|WCO:{self._reported(self._work_offset)}"
         self._reports += 1
         position, feed = float(self._motor.position(now_s)) - self._machine_zero, 60 * abs(self._motor.speed(now_s))
-        return f"<{state}|MPos:{position:.3f},0.000,0.000|FS:{feed:.0f},0{offset}>"
+        return f"<{state}|MPos:{self._reported(position)}|FS:{feed:.0f},0{offset}>"
 
     def _run(self, line: str) -> list[str]:
         if line == "$I":
             return ["[VER:1.1h.20190825:simulated]", "[OPT:V,15,128]"]
+        if line == "$$":
+            return [
+                f"$13={self._per_report_unit != 1:d}",
+                f"$22={'no-homing' not in self._bench.quirks:d}",
+                "$110=3600",
+            ]
+        if line == "$#":
+            return [f"[G54:{self._reported(self._stored_offset)}]", f"[G92:{self._reported(self._passing_offset)}]"]
+        if line == "$G":
+            return [f"[GC:G{not self._rapid:d} G54 G17 G21 G{90 + self._relative} G94 F{60 * self._feed_per_s:.0f}]"]
+        if line == "$H" and "no-homing" in self._bench.quirks:
+            raise _RefusedError(5)
         if line == "$H":
-            self._motor.move(self._clock.now(), 0.0, _TOP_SPEED_DEG_S * abs(self._bench.units_per_deg))
+            self._motor.move(self._clock.now(), self._switch, _TOP_SPEED_DEG_S * abs(self._bench.units_per_deg))
             self._dwell(0)
-            self._machine_zero, self._alarm = 0.0, False
+            self._machine_zero, self._alarm = self._switch, False
             return []
         if line == "$X":
             was_locked, self._alarm = self._alarm, False
@@ -150,7 +173,7 @@ class SimulatedGrbl:
         return []
 
     def _run_block(self, codes: set[float], words: dict[str, float]) -> None:
-        if codes - {0, 1, 4, 21, 90, 91, 92, 94} or words.keys() - set("GXYZFP"):
+        if codes - {0, 1, 4, 10, 21, 90, 91, 92, 94} or words.keys() - set("GXYZFPL"):
             raise _RefusedError(36 if "A" in words and "grblhal" in self._bench.quirks else 20)
         if 1 in codes and not words.get("F", self._feed_per_s):
             raise _RefusedError(22)
@@ -165,8 +188,11 @@ class SimulatedGrbl:
         if "X" in words:
             with self._lock:
                 planned = self._motor.rest_position if self._held_target is None else self._held_target
+                change = planned - self._machine_zero - words["X"] - self._work_offset
                 if 92 in codes:
-                    self._work_offset, self._reports = planned - self._machine_zero - words["X"], 0
+                    self._passing_offset, self._reports = self._passing_offset + change, 0
+                elif 10 in codes:
+                    self._stored_offset, self._reports = self._stored_offset + change, 0
                 else:
                     self._move(words["X"] + (planned if self._relative else self._work_offset + self._machine_zero))
 

@@ -7,14 +7,17 @@ from isarlab.sim_hardware._bench import Bench
 from isarlab.sim_hardware.instruments._server import lines
 
 _SPEED_DEG_S = 6.0
-_STATE = (
-    "1\n1\nmin_az=-180.000000\nmax_az=450.000000\nmin_el=0.000000\nmax_el=90.000000\nsouth_zero=0\nrot_type=AzEl\ndone"
-)
 
 
 class SimulatedRotctld:
+    """'end-stops' limits it to 0 to 360. 'gs-232' counts whole degrees, and adds 360 to a negative azimuth.
+
+    'old-firmware' is Hamlib 4.3, whose state has no names and no end mark.
+    """
+
     def __init__(self, bench: Bench) -> None:
-        self._bench = bench
+        self._bench, self._is_gs_232 = bench, "gs-232" in bench.quirks
+        self._limits = (0, 360) if "end-stops" in bench.quirks else (-180, 450)
 
     def converse(self, connection: socket.socket) -> None:
         # Commands and arguments are one stream of words: a missing argument swallows the next command.
@@ -26,9 +29,9 @@ class SimulatedRotctld:
     def _run(self, word: str, words: Iterator[str]) -> str | None:
         bench = self._bench
         if word == "\\dump_state":
-            return _STATE
+            return self._state()
         if word in ("p", "\\get_pos"):
-            return f"{bench.polled_position():.2f}\n0.00"
+            return f"{round(bench.polled_position(), 0 if self._is_gs_232 else 2):.2f}\n0.00"
         if word in ("S", "\\stop"):
             bench.motor.brake(bench.clock.now())
             return "RPRT 0"
@@ -38,9 +41,16 @@ class SimulatedRotctld:
             azimuth, elevation = map(float, (next(words, ""), next(words, "")))
         except ValueError:
             return "RPRT -1"
-        if not (-180 <= azimuth <= 450 and 0 <= elevation <= 90):
+        if not (self._limits[0] <= azimuth <= self._limits[1] and 0 <= elevation <= 90):
             return "RPRT -1"
+        azimuth = round(azimuth + 360 * (azimuth < 0)) if self._is_gs_232 else azimuth
         bench.motor.brake(bench.clock.now())
         if bench.start_move(azimuth, _SPEED_DEG_S) == "controller-reset":
             raise ConnectionAbortedError
         return "RPRT 0"
+
+    def _state(self) -> str:
+        limits = dict(zip(("min_az", "max_az", "min_el", "max_el"), (*self._limits, 0, 90), strict=True))
+        named = [*(f"{name}={value:f}" for name, value in limits.items()), "south_zero=0"]
+        rest = [line.partition("=")[2] for line in named] if "old-firmware" in self._bench.quirks else [*named, "done"]
+        return "\n".join(["1", "601" if self._is_gs_232 else "1", *rest])

@@ -1,3 +1,5 @@
+from ._anritsu import SimulatedAnritsu as SimulatedAnritsu
+from ._hp import SimulatedHp as SimulatedHp
 from ._keysight_ena import SimulatedCopperMountain as SimulatedCopperMountain, SimulatedEna as SimulatedEna
 from ._keysight_fieldfox import SimulatedFieldFox as SimulatedFieldFox
 from ._keysight_pna import SimulatedPna as SimulatedPna

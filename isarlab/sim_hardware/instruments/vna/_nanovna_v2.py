@@ -13,14 +13,17 @@ from isarlab.sim_hardware.physics import receiver_noise
 _QUEUE_SLOTS = 128
 _MOST_POINTS = 1024
 _POINT_S = 0.004
-_FORWARD_COUNTS = 1e8
+_FORWARD_COUNTS, _UNIT = 1e8, 2**30
 _READ_SIZES = {0x10: 1, 0x11: 2, 0x12: 4}
 _WRITE_SIZES = {0x20: 1, 0x21: 2, 0x22: 4, 0x23: 8}
-_QUEUE, _AVERAGES = 0x30, 0x40
+_MODE, _QUEUE, _AVERAGES = 0x26, 0x30, 0x40
 
 
 class SimulatedNanoVnaV2:
-    """'old-firmware' spoils the first S21 point; 'left-misconfigured' has long averaging set on the panel."""
+    """Its ratios wrap round at 2. 'left-misconfigured' has long averaging set on the panel, and a record unread.
+
+    'old-firmware' spoils the first S21 point, and streams samples for ever once it is told to leave USB mode.
+    """
 
     def __init__(self, bench: Bench) -> None:
         self._bench, self._wire = bench, Sweeper(bench, 0, 0)
@@ -36,6 +39,10 @@ class SimulatedNanoVnaV2:
         self._next_s, self._next_index, self._glitched = 0.0, 0, False
 
     def converse(self, connection: socket.socket) -> None:
+        while self._old and self.registers[_MODE] and not self._bench.closing.wait(0.005):
+            connection.sendall(self._random.bytes(64))
+        if "left-misconfigured" in self._bench.quirks:
+            connection.sendall(_record([1] * 6, 7))
         with connection.makefile("rb") as stream:
             while opcode := stream.read(1):
                 size = {0x18: 2}.get(opcode[0], (opcode[0] in _READ_SIZES) + _WRITE_SIZES.get(opcode[0], -1) + 1)
@@ -86,9 +93,13 @@ class SimulatedNanoVnaV2:
         ).reshape(2, -1)
         ratios[1, (indices == 0) & self._old] *= 0.3j
         if self._glitched and count > 2:
-            ratios[:, np.argmax(indices)], self._glitched = min(100 * float(abs(ratios).max()), 20), False
-        forward = _FORWARD_COUNTS * np.exp(2j * np.pi * self._random.random(count))
-        waves = np.rint(np.vstack([forward, ratios * forward]).T.copy().view(float)).clip(-(2**31), 2**31 - 1)
+            ratios[:, np.argmax(indices)], self._glitched = min(100 * float(abs(ratios).max()), 1.5), False
+        ratios += 2.5 * np.exp(-1e-8j * frequency_hz) * ("overloaded" in self._bench.quirks)
+        forward = (
+            _FORWARD_COUNTS * np.exp(2j * np.pi * self._random.random(count)) if self._old else np.full(count, _UNIT)
+        )
+        waves = np.rint(np.vstack([forward, ratios * forward]).T.copy().view(float))
+        waves = (waves + 2**31) % 2**32 - 2**31
         return b"".join(
             _record(row, int(index)) for row, index in zip(waves.astype(int).tolist(), indices, strict=True)
         )

@@ -31,6 +31,7 @@ class ScpiInstrument:
     """
 
     error_format = '{:+d},"{}"'
+    no_error = "No error"
 
     def __init__(self, identity: str, error_queue: bool = True) -> None:
         self._handlers: list[tuple[re.Pattern[str], Handler]] = []
@@ -45,7 +46,8 @@ class ScpiInstrument:
             self.on("SYSTem:ERRor[:NEXT]?", self._pop_error)
 
     def on(self, header: str, handler: Handler) -> None:
-        self._handlers.append((_pattern(header), handler))
+        """A later handler takes the place of an earlier one."""
+        self._handlers.insert(0, (_pattern(header), handler))
 
     def fixed(self, header: str, word: str) -> None:
         """A setting of which only one value is modelled."""
@@ -99,7 +101,7 @@ class ScpiInstrument:
         raise ScpiError(-113, "Undefined header")
 
     def _pop_error(self) -> str:
-        error = self.errors.pop(0) if self.errors else ScpiError(0, "No error")
+        error = self.errors.pop(0) if self.errors else ScpiError(0, self.no_error)
         return self.error_format.format(error.code, error)
 
 

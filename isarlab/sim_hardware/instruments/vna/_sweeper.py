@@ -13,6 +13,8 @@ from isarlab.sim_hardware.physics import receiver_noise
 
 _STEP_OVERHEAD_S = 10e-6
 _SHORTEST_BLOCK = 32
+# An overloaded receiver reads 3 dB low at this source power.
+_SATURATING_DBM = -5.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class _Sweep:
     power_dbm: float
     source_on: bool
     glitched: bool
+    ramped: bool
 
 
 class Sweeper:
@@ -33,15 +36,43 @@ class Sweeper:
 
     def __init__(self, bench: Bench, start_hz: float, stop_hz: float) -> None:
         self._bench = bench
-        self.start_hz, self.stop_hz = start_hz, stop_hz
-        self.points = 201
-        self.if_bandwidth_hz = 1e3
-        self.power_dbm = -5.0
-        self.source_on = True
-        self.slowed_sweep_s = 0.0
+        self._lowest_hz, self._highest_hz = start_hz, stop_hz
+        self.preset()
+        self.corrected, self.ramped = "port-calibration" in bench.quirks, False
+        self.measurements_per_point = 1
         self.unmeasured = 0j
         self.fault: Fault | None = None
         self._sweeps: list[_Sweep] = []
+        self._frozen: dict[tuple[str, int], Complex] = {}
+
+    def preset(self) -> None:
+        self.start_hz, self.stop_hz = self._lowest_hz, self._highest_hz
+        self.points = 201
+        self.if_bandwidth_hz = 1e3
+        self.power_dbm = -5.0
+        self.source_on, self.corrected = True, False
+        self.slowed_sweep_s = self.dwell_s = 0.0
+
+    @property
+    def band(self) -> dict[str, float]:
+        low_hz, high_hz = self.start_hz, self.stop_hz
+        return {"STAR": low_hz, "STOP": high_hz, "CENT": (low_hz + high_hz) / 2, "SPAN": high_hz - low_hz}
+
+    def set_band(self, name: str, value_hz: float) -> None:
+        """One of `band`. A centre narrows the span to fit, and one end pushes the other."""
+        band = self.band | {name: value_hz}
+        if name in ("CENT", "SPAN"):
+            half_hz = min(band["SPAN"] / 2, band["CENT"] - self._lowest_hz, self._highest_hz - band["CENT"])
+            ends_hz = band["CENT"] - half_hz, band["CENT"] + half_hz
+        else:
+            ends_hz = min(band["STAR"], value_hz), max(band["STOP"], value_hz)
+            ends_hz = (value_hz, ends_hz[1]) if name == "STAR" else (ends_hz[0], value_hz)
+        self.start_hz, self.stop_hz = (min(max(hz, self._lowest_hz), self._highest_hz) for hz in ends_hz)
+
+    @property
+    def compression(self) -> float:
+        overloaded = "overloaded" in self._bench.quirks
+        return (1 + overloaded * 10 ** ((self.power_dbm - _SATURATING_DBM) / 10)) ** -0.5
 
     @property
     def frequency_hz(self) -> Real:
@@ -49,7 +80,8 @@ class Sweeper:
 
     @property
     def sweep_s(self) -> float:
-        return max(self.points * (1 / self.if_bandwidth_hz + _STEP_OVERHEAD_S), self.slowed_sweep_s)
+        point_s = self.measurements_per_point * (1 / self.if_bandwidth_hz + _STEP_OVERHEAD_S + self.dwell_s)
+        return max(self.points * point_s, self.slowed_sweep_s)
 
     @property
     def busy(self) -> bool:
@@ -62,11 +94,12 @@ class Sweeper:
             self._sweeps[-1].number + 1 if self._sweeps else 0,
             self.frequency_hz,
             start_s + self.sweep_s * (np.arange(self.points) + 0.5) / self.points,
-            start_s + self.sweep_s,
+            start_s + self.sweep_s * (2 if self.corrected else 1),  # Once more, from the other port.
             self.if_bandwidth_hz,
             self.power_dbm,
             self.source_on,
             glitched,
+            self.ramped,
         )
         self._sweeps = [*self._sweeps[-1:], sweep]
 
@@ -87,7 +120,7 @@ class Sweeper:
                 self._bench.closing.wait(fault.delay_s)
             else:
                 reply = reply[: len(reply) // 2]
-        if "fragmented-replies" in self._bench.quirks:
+        if "fragmented-replies" in self._bench.quirks and isinstance(connection, socket.socket):
             connection.sendall(reply[: len(reply) // 3])
             time.sleep(0.03)
             reply = reply[len(reply) // 3 :]
@@ -106,8 +139,18 @@ class Sweeper:
                 random = np.random.default_rng([self._bench.seed, sweep.number, *parameter.encode()])
                 values = receiver_noise(random, self.points, sweep.if_bandwidth_hz, sweep.power_dbm)
                 if sweep.source_on:
-                    values += self._bench.transmission(sweep.frequency_hz, sweep.time_s)
+                    values += self._echo(sweep)
                 if sweep.glitched:
                     values[random.integers(self.points) :][:3] += 100 * abs(values).max()
                 trace = np.where(sweep.time_s <= now_s, values, trace)
+        if "frozen-trace" in self._bench.quirks:
+            return self._frozen.setdefault((parameter, self.points), trace)
         return trace
+
+    def _echo(self, sweep: _Sweep) -> Complex:
+        echo = self._bench.transmission(sweep.frequency_hz, sweep.time_s) * (sweep.frequency_hz <= self._highest_hz)
+        if sweep.ramped:
+            # The source has moved on when a late echo comes: by half an IF bandwidth at half the unambiguous range.
+            offsets = np.arange(echo.size) / echo.size
+            echo = np.fft.fft(np.fft.ifft(echo) * 0.5 ** (2 * offsets**2))
+        return self.compression * echo

@@ -1,0 +1,1 @@
+from ._trial import try_bench as try_bench
