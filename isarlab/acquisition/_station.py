@@ -17,8 +17,6 @@ from isarlab.drivers.sdr import SoapyRadio
 from isarlab.drivers.turntable import Turntable
 from isarlab.drivers.vna import Vna
 
-_TRIALS = 3
-
 
 def open_vna(settings: RadarSettings, access: Access) -> Vna:
     if settings.driver == OWN_OBJECT:
@@ -101,7 +99,7 @@ class Station:
 
     def ready_for_motion(self, turning: bool) -> None:
         """A fault in the trial sweeps is tried again here, since before a run has begun nothing else would."""
-        for left in reversed(range(_TRIALS)):
+        for left in reversed(range(self._campaign.retries + 1)):
             self.radar.require_moving_target(turning)
             try:
                 with self.using("radar"):

@@ -34,7 +34,7 @@ def test_the_table_settles_before_each_sweep(bench):
     served, rests_s = bench(SHORT | {"settle_s": 7}), []
     at_each_sweep(served, lambda: rests_s.append(served.bench.clock.now() - served.bench.motor.rest_time_s))
     acquire("served.yaml", "run.h5")
-    assert len(rests_s) == 9
+    assert len(rests_s) == 1 + 9  # The first is made twice, to show that the trace is not frozen.
     assert min(rests_s) >= 7
 
 
@@ -49,7 +49,7 @@ def test_each_sweep_is_on_the_disk_before_the_next_begins(bench, monkeypatch):
     monkeypatch.setattr(Journal, "add_sweeps", slowly)
     at_each_sweep(served, lambda: seen.append(len(stored)))
     acquire("served.yaml", "run.h5", progress=lambda done, _: seen.append(-1) if done > len(stored) else None)
-    assert seen == list(range(9))
+    assert seen == [0, *range(9)]
 
 
 def test_a_run_up_outside_the_limits_stops_the_run_before_the_table_moves(bench):

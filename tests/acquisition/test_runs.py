@@ -26,9 +26,9 @@ from tests.support import peak_near
 def test_each_analyser_gives_the_same_image(cli, campaign_file, name):
     radar = {
         "driver": name,
-        "start_hz": 0.9e9,
-        "stop_hz": 2.1e9,
-        "points": 41,
+        "start_hz": 0.3e9,
+        "stop_hz": 1.5e9,
+        "points": 51,
         "if_bandwidth_hz": None,
         "power_dbm": None,
     }
@@ -38,7 +38,7 @@ def test_each_analyser_gives_the_same_image(cli, campaign_file, name):
     capture, grid = load("run.h5"), Grid(np.linspace(-1, 1, 41), np.linspace(-1, 1, 41))
     with simulated(read_campaign(path)[0]) as simulation:
         truth = [
-            simulation.bench.scene.transmission(capture.frequency_hz, np.full(41, angle)) for angle in range(-20, 21, 2)
+            simulation.bench.scene.transmission(capture.frequency_hz, np.full(51, angle)) for angle in range(-20, 21, 2)
         ]
     found, expected = (form_image(one, grid).values for one in (capture, replace(capture, samples=truth)))
     assert abs(found - expected).max() < 1e-3 * abs(expected).max()
@@ -60,7 +60,7 @@ def test_each_table_gives_true_angles(cli, campaign_file, name, table):
 @pytest.mark.parametrize("name", ["keysight-pna", "nanovna-v2"])
 def test_a_run_rides_out_the_analysers_faults(cli, campaign_file, name, kind):
     faults = [{"kind": kind, "at": 1, "every": 5, "delay_s": 60}]
-    radar = {"driver": name, "timeout_s": 0.3, "points": 21}
+    radar = {"driver": name, "timeout_s": 0.3, "points": 21, "start_hz": 2e9, "stop_hz": 4e9}
     path = campaign_file(radar=radar, turntable=SHORT, simulation={"scatterers": LOUD, "faults": faults})
     cli("acquire", path, "-o", "run.h5", "--simulate").assert_ok()
     settings = assert_true_to_the_scene().provenance.steps[0].settings
@@ -138,7 +138,7 @@ def test_retries_are_bounded(cli, campaign_file):
     )
     outcome = cli("acquire", path, "-o", "run.h5", "--simulate")
     assert outcome.status == 1
-    assert (outcome.err.count("trying again"), outcome.err.count("2 of 41")) == (2, 1)
+    assert (outcome.err.count("trying again"), outcome.err.count("1 of 41")) == (2, 1)
 
 
 def test_backlash_is_taken_up_from_one_side_and_limits_hold(cli, bench, campaign_file):
@@ -150,7 +150,7 @@ def test_backlash_is_taken_up_from_one_side_and_limits_hold(cli, bench, campaign
             s.append(b.table_deg(time_s[0])) or t(hz, time_s)
         )
         cli("acquire", "served.yaml", "-o", "run.h5", "--overwrite").assert_ok()
-        offsets.append(np.ptp(stood - load("run.h5").angle_deg))
+        offsets.append(np.ptp(stood[1:] - load("run.h5").angle_deg))
     assert offsets == pytest.approx([0.02, 0], abs=1e-6)
     path = campaign_file(turntable=SHORT | {"backlash_deg": 0.5, "limits_deg": [0, 20]})
     cli("acquire", path, "-o", "other.h5", "--simulate").assert_error("20.5 deg", "limits_deg")

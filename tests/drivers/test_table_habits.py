@@ -39,7 +39,6 @@ CASES = {
     "grbl in inches": ({}, ["reports-inches"], None),
     "grbl with an offset": ({}, ["work-offset"], None),
     "grbl that cannot home": ({"home": True}, ["no-homing"], r"set \$22=1"),
-    "grbl at a hard limit": ({}, ["hard-limit"], "stopped at a hard limit"),
     "hamlib 4.3": ({"driver": "rotctld"}, ["old-firmware"], None),
     "rotator with its stop in the sector": ({"driver": "rotctld"}, ["end-stops"], "unwind a whole turn; set zero_pos"),
     "rotator clear of its stop": ({"driver": "rotctld", "zero_position": 180}, ["end-stops"], None),
@@ -53,7 +52,7 @@ CASES = {
     "gs-232 in fine steps": ({"driver": "rotctld", "step_deg": 0.4}, ["gs-232"], "steps of 1 deg"),
     "2090 with stops": ({"driver": "ets-2090"}, ["end-stops"], None),
     "2090 past its stop": ({"driver": "ets-2090", "start_deg": -9, "stop_deg": 9}, ["end-stops"], "end stop"),
-    "2090 over half a turn": ({"driver": "ets-2090", "start_deg": -200, "stop_deg": -198}, [], None),
+    "2090 across south": ({"driver": "ets-2090", "start_deg": 179, "stop_deg": 182}, [], None),
     "emcenter with stops": ({"driver": "ets-emcenter"}, ["end-stops", "left-misconfigured"], None),
     "emcenter with a colon": ({"driver": "ets-emcenter"}, ["old-firmware"], None),
     "home-made": ({"driver": "text", "options": ARDUINO, "home": True}, [], None),
@@ -82,6 +81,11 @@ def test_each_habit(bench, here, case):
     assert [angle for angle in targets_deg if angle] == pytest.approx(
         [angle for angle in capture.angle_deg if angle], abs=0.01
     )
+
+
+def test_a_controller_that_waits_at_a_hard_limit_is_not_blamed_on_its_port(bench, here):
+    with watched(bench, {}, ["hard-limit"]):
+        assert "stopped at a hard limit" in isarlab.check("served.yaml").verdicts[1].detail
 
 
 def test_two_runs_on_a_restarting_board_have_one_zero(bench, here):

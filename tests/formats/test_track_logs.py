@@ -1,4 +1,5 @@
 import contextlib
+import json
 
 import pytest
 from hypothesis import given, strategies as st
@@ -101,3 +102,40 @@ def test_any_sentence_is_a_fix_nothing_or_a_bad_line(kind, fields):
         with contextlib.suppress(ValueError):
             fix = reader.read(line)
             assert fix is None or abs(fix.place[0]) < 1e9
+
+
+GGA = "GPGGA,1200{:02d},4807.038,N,01131.000,E,1,08,0.9,545.4,M,{},M,,"
+
+
+@pytest.mark.parametrize("before", ["$", "\x02\xb5$b\x01 "])
+def test_a_sentence_is_read_from_its_own_dollar(before):
+    assert NmeaReader().read(before + _framed(GGA.format(0, 46.9))).place[2] == pytest.approx(592.3)
+
+
+def test_a_missing_geoid_separation_is_the_last_one_or_is_reported():
+    reader = NmeaReader()
+    heights_m = [reader.read(_framed(GGA.format(second, text))).place[2] for second, text in enumerate(("46.9", ""))]
+    assert heights_m == pytest.approx([592.3, 592.3])
+    with pytest.warns(IsarlabWarning, match="above sea level"):
+        NmeaReader().read(_framed(GGA.format(0, "")))
+
+
+def test_a_date_of_another_era_makes_no_jump():
+    reader, rmc = NmeaReader(), "GPRMC,12000{},{},4807.038,N,01131.000,E,0,0,{},,"
+    lines = [rmc.format(*parts) for parts in ((0, "V", "060180"), (1, "A", "150625"), (2, "A", "301005"))]
+    _, first, second = (reader.read(_framed(line)) for line in lines)
+    assert (first.time_s, second.time_s) == (1749988801, 1749988802)
+
+
+@pytest.mark.parametrize(("follows", "fixes"), [(True, 6), (False, 5)])
+def test_gpsd_epochs_are_kept_whether_or_not_a_height_follows(follows, fixes):
+    reader, found = GpsdReader(), []
+    for second in range(6):
+        report = {"class": "TPV", "mode": 3, "time": f"2025-06-15T12:00:0{second}Z", "lat": 48, "lon": 11}
+        found += [reader.read(json.dumps(report | more)) for more in ({}, {"altHAE": second})[: 1 + follows]]
+    heights_m = [fix.place[2] for fix in found if fix]
+    assert heights_m == (list(range(fixes)) if follows else [None] * fixes)
+
+
+def test_sbs_with_no_time_takes_that_of_its_arrival():
+    assert SbsReader().read("MSG,3,1,1,40621D,1,,,,,,38000,,,52.2572,3.91937,,,,,,0", 1234.5).time_s == 1234.5
