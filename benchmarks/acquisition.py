@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -91,9 +92,13 @@ def memory(folder: Path) -> None:
 
 def soak(folder: Path) -> None:
     rows = []
-    for name, kind in KINDS.items():
-        (folder / name).mkdir()
-        tally = kill_again_and_again(folder / name, kind, kills=-(-1000 // len(KINDS)), angles=120)
+    # Most of a soak is waiting, so the kinds run side by side.
+    with ProcessPoolExecutor(len(KINDS)) as pool:
+        for name in KINDS:
+            (folder / name).mkdir()
+        kills = -(-1000 // len(KINDS))
+        soaks = [pool.submit(kill_again_and_again, folder / name, kind, kills, 120) for name, kind in KINDS.items()]
+    for name, tally in zip(KINDS, (one.result() for one in soaks), strict=True):
         faults = sum(tally[fault] for fault in (*SWEEP_FAULTS, *MOVE_FAULTS))
         rows.append([name, *(str(count) for count in (tally["kills"], tally["runs"], faults, tally["asked"])), "0"])
     print_table(["Campaign", "Kills", "Whole runs", "Faults", "Angles typed in", "Sweeps lost, changed or wrong"], rows)

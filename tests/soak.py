@@ -27,8 +27,10 @@ FAULTS = [
     {"kind": "controller-reset", "at": 21, "every": 53},
 ]
 LIMITS_DEG = -12, 75
+# A quarter of a step. On a busy computer a trigger can be some tens of milliseconds late.
+MOVING_TOLERANCE_DEG = 0.125
 # The last is a busy computer that misses the short time-out below.
-_RESUMABLE = "position is lost", "retries", "did not answer"
+_RESUMABLE = "position is lost", "retries", "did not answer", "did not send"
 
 
 @dataclass(frozen=True)
@@ -145,7 +147,12 @@ class _Witness:
             self._farthest_deg = [min(self._farthest_deg[0], target), max(self._farthest_deg[1], target)]
             move(now_s, target, speed)
 
-        bench.motor.move = watched_move
+        def watched_transmission(frequency_hz, time_s):
+            self._heard.append((transmission(frequency_hz, time_s), bench.table_deg(time_s[0])))
+            return self._heard[-1][0]
+
+        self._heard, transmission = [], bench.transmission
+        bench.motor.move, bench.transmission = watched_move, watched_transmission
 
     def answer(self, question):
         if "position is lost" in question:
@@ -184,7 +191,12 @@ class _Witness:
     def _check_sweep(self, path, capture, pulse):
         sweep, angle_deg = capture.samples[0, pulse], capture.angle_deg[pulse]
         target = self._bench.scene.transmission(capture.frequency_hz, np.full(sweep.size, angle_deg))
-        if path == self.run:
+        if capture.dwell_s:
+            # Taken on the move, so it is found among all that the bench gave, with the shaft's angle at its start.
+            echo, true_deg = min(self._heard, key=lambda heard: abs(sweep - heard[0]).max())
+            assert abs(sweep - echo).max() < 0.01 * abs(echo).max(), f"the sweep at {angle_deg} deg was never made"
+            assert abs(angle_deg - true_deg) < MOVING_TOLERANCE_DEG, f"{angle_deg} deg was really {true_deg}"
+        elif path == self.run:
             assert abs(sweep - target).max() < 0.01 * abs(target).max(), f"the sweep at {angle_deg} deg is wrong"
         else:
             # The sphere is 15 dB under each point, and the empty room holds only noise.

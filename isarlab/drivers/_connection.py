@@ -30,10 +30,6 @@ class OverloadError(InstrumentError):
     """The receiver is past its linear range."""
 
 
-def _now_s() -> float:
-    return time.perf_counter()
-
-
 @dataclass(frozen=True, kw_only=True)
 class Connection:
     """How to reach one instrument.
@@ -60,4 +56,4 @@ class Connection:
     record: Callable[[str, bytes], None] | None = None
     prompt: Callable[[str], str] = input
     options: Mapping[str, Any] = field(default_factory=dict)
-    clock: Callable[[], float] = _now_s
+    clock: Callable[[], float] = field(default_factory=lambda: time.perf_counter)

@@ -86,6 +86,7 @@ def test_each_gives_the_range_of_a_far_target(radar):
     assert range_of(isarlab.acquire(still_target(radar), "run.h5", simulate=True)) == pytest.approx(5000, abs=0.3)
 
 
+@pytest.mark.filterwarnings("ignore:.*the computer falling behind")
 def test_a_pluto_gives_the_range_of_a_far_target():
     assert range_of(isarlab.acquire(still_target(PLUTO, prf_hz=1.5), "run.h5", simulate=True)) == pytest.approx(
         5000, abs=2

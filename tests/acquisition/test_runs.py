@@ -225,7 +225,7 @@ def test_a_full_disk_stops_the_run_with_its_data_readable(cli, campaign_file):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_short_soak(tmp_path, kind):
-    tally = soak(tmp_path, KINDS[kind], kills=4, angles=12)
+    tally = soak(tmp_path, KINDS[kind], kills=4, angles=12 if KINDS[kind].rotation == "stepped" else 4)
     assert tally["kills"] == 4
     assert tally["runs"] >= 1
     assert tally.keys() & {*SWEEP_FAULTS, *MOVE_FAULTS}

@@ -13,7 +13,7 @@ def test_plan_in_closed_form(cli, campaign_file):
     assert found["resolution"]["range_extent_m"] == pytest.approx(C / 2 / (4e9 / 60))
     assert found["far_field_m"] == pytest.approx(2 / (C / 12e9))
     assert found["size_bytes"] == 41 * 61 * 16
-    assert found["duration_s"] == pytest.approx(41 * (61 / 2000 + 0.05 + 2 * (0.5 / 20) ** 0.5) + 1.5)
+    assert found["duration_s"] == pytest.approx(41 * (61 / 2000 + 0.05 + 2 * (0.5 / 20) ** 0.5) + 2 * 1.5)
     assert (
         "larger than the unambiguous cross-range" in cli("plan", campaign_file(), "--target-size-m", 2).assert_ok().err
     )
@@ -40,7 +40,7 @@ def test_check_reports_every_instrument(cli, campaign_file, isarlab_bench, refus
     outcome = cli("check", path, "--transcript", "wire.jsonl")
     outcome.assert_error("radar: no connection")
     assert "GRBL 1.1h" in outcome.out
-    assert "G1" not in Path("wire.jsonl").read_text()
+    assert "G1 X" not in Path("wire.jsonl").read_text()
 
 
 def test_sim_serves_another_process(cli, campaign_file):

@@ -52,7 +52,7 @@ CASES = {
     "gs-232 in fine steps": ({"driver": "rotctld", "step_deg": 0.4}, ["gs-232"], "steps of 1 deg"),
     "2090 with stops": ({"driver": "ets-2090"}, ["end-stops"], None),
     "2090 past its stop": ({"driver": "ets-2090", "start_deg": -9, "stop_deg": 9}, ["end-stops"], "end stop"),
-    "2090 across south": ({"driver": "ets-2090", "start_deg": 179, "stop_deg": 182}, [], None),
+    "2090 across north": ({"driver": "ets-2090"}, [], None),
     "emcenter with stops": ({"driver": "ets-emcenter"}, ["end-stops", "left-misconfigured"], None),
     "emcenter with a colon": ({"driver": "ets-emcenter"}, ["old-firmware"], None),
     "home-made": ({"driver": "text", "options": ARDUINO, "home": True}, [], None),

@@ -166,6 +166,15 @@ def test_an_own_radar_is_held_to_the_campaign(spoil, kind, words):
         acquire(own_campaign(), "run.h5", radar=radar, table=table)
 
 
+@pytest.mark.parametrize(("value", "words"), [(0j, "nothing but zeros"), (1j, "frozen")])
+def test_an_own_radar_that_never_changes_is_a_fault(value, words):
+    table = Table()
+    radar = Radar(table)
+    radar.sweep = lambda: np.full(BAND.size, value)
+    with pytest.raises(isarlab.IsarlabError, match=words):
+        isarlab.acquire(own_campaign() | {"retries": 0}, "run.h5", radar=radar, table=table)
+
+
 def test_objects_that_lack_a_method_are_refused_by_name():
     with pytest.raises(InputError, match="needs sweep"):
         acquire(own_campaign(), "run.h5", radar=object(), table=Table())

@@ -169,8 +169,7 @@ def test_another_instrument_is_refused(bench, between_stages):
             stop=stop,
             progress=lambda done, _: (between_stages or done == 3) and stop.set(),
         )
-    handlers = served.instruments["radar"]._handlers
-    handlers[0] = handlers[0][0], lambda: "Keysight Technologies,N5227B,ANOTHER,A.00.00.00"
+    served.instruments["radar"].on("*IDN?", lambda: "Keysight Technologies,N5227B,ANOTHER,A.00.00.00")
     with pytest.raises(InputError, match=r"began on the radar .*SIMULATED.*ANOTHER"):
         acquire("served.yaml", "run.h5", prompt=operator, resume=True)
 

@@ -101,7 +101,8 @@ def test_any_frequencies(case, band):
 )
 def test_no_circle_gets_a_wrong_answer(range_m, reach, shift, start_deg, turn_deg, lowest_hz, octaves):
     geometry = {"angle_deg": start_deg + np.linspace(0, turn_deg, 23), "range_m": range_m}
-    half_m = reach * min(range_m, 4)
+    # Pixels within one wavelength act as one, and their random values can cancel and leave only the error.
+    half_m = max(reach * min(range_m, 4), min(C / lowest_hz / 2, 0.5 * range_m))
     grid = Grid(np.linspace(-1, 1, 6) * half_m + shift * half_m / 2, np.linspace(-1, 1, 5) * half_m)
     assert_is_the_double_sum(capture_of(geometry, lowest_hz * np.linspace(1, 2**octaves, 20)), grid)
 
