@@ -134,3 +134,9 @@ def test_a_band_of_several_tunings_keeps_its_schedule_on_a_b210():
 def test_a_port_that_hears_nothing_stops_the_run_at_once():
     with pytest.raises(UnsafeError, match=r"loop delay cannot be measured.*antenna ports"):
         isarlab.acquire(still_target(LIME | NO_PORTS), "run.h5", simulate=True)
+
+
+def test_stream_arguments_reach_the_radio_and_outrank_ours():
+    without_stamps = RADIOS["bladerf"] | {"stream_args": {"meta": "normal"}}
+    with pytest.raises(UnsafeError, match="loop delay cannot be measured"):
+        isarlab.acquire(changed(TABLE, radar=without_stamps), "run.h5", simulate=True)

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
-from isarlab import InputError, Standard, acquire
+from isarlab import Capture, InputError, Standard, acquire, form_image
 from isarlab.sim_hardware.physics._antennas import Stand
 from isarlab.sim_hardware.physics._mesh import Mesh
 from isarlab.sim_hardware.physics._mie import sphere_root_rcs
@@ -13,7 +14,7 @@ from isarlab.sim_hardware.physics._scene import Scene
 from isarlab.sim_hardware.physics._shapes import Cylinder, Plate, Sphere
 from tests.rooms import echoes, far_field
 from tests.runs import campaign
-from tests.support import C
+from tests.support import C, peak_near, public_data
 
 BAND = np.linspace(9e9, 11e9, 11)
 
@@ -70,6 +71,22 @@ def test_a_meshed_sphere_gives_the_mie_series_near_and_far(tmp_path):
     for range_m in (2.5, 1e5):
         ratio = echoes(Scene((), Stand(range_m), (mesh,)), [11.0], BAND)[0] / sphere_root_rcs(0.6, BAND, range_m)
         assert abs(20 * np.log10(abs(ratio))).max() < 0.2
+
+
+def test_the_ansys_spheres_from_their_meshes():
+    pytest.importorskip("trimesh")
+    folder = public_data("ansys-spheres")
+    with h5py.File(folder / "HH_data_Spheres_ISAR2D.h5") as file:
+        rows = np.sort(file["df/table"][:], order=["IWavePhi", "Freq"]).reshape(121, 181)
+    frequency_hz, angle_deg = 1e9 * rows["Freq"][0], -rows["IWavePhi"][:, 0] - 90
+    meshes = tuple(map(Mesh, sorted((folder / "geometry").glob("*.obj"))))
+    both = rows["values_block_0"][..., 0], far_field(Scene((), Stand(3), meshes), angle_deg, frequency_hz)
+    for x_m, y_m in ((0.3, 0), (3.2, 5)):
+        around = {"extent_m": (x_m - 0.05, x_m + 0.05, y_m - 0.05, y_m + 0.05), "pixel_m": 0.001}
+        images = (form_image(Capture(samples, frequency_hz, angle_deg=angle_deg), **around) for samples in both)
+        theirs, ours = (peak_near(image, x_m, y_m, 0.05) for image in images)
+        assert ours[:2] == pytest.approx(theirs[:2], abs=0.005)
+        assert 20 * np.log10(abs(ours[2] / theirs[2])) == pytest.approx(0, abs=0.5)
 
 
 # Two faces of four corners, each counted back from its own last vertex, and with normals that no one can trust.
