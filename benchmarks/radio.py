@@ -24,17 +24,20 @@ RATE_HZ = 20e6
 
 def measure(compression: str, keep_raw: bool) -> list[str]:
     radar = {"driver": "soapysdr", "address": "-", "start_hz": 5.8e9, "stop_hz": 5.815e9, "sample_rate_hz": RATE_HZ}
-    radar |= {"waveform": "fmcw", "pulse_s": 1e-3, "swath_m": 2000, "compression": compression}
+    radar |= {"waveform": "fmcw", "pulse_s": 1e-3, "swath_m": 2000, "compression": compression, "loop_delay_s": 0}
     schedule = {"prf_hz": 900, "duration_s": 20}
-    campaign = Campaign.read({"radar": radar, "geometry": {"range_m": 1500}, "schedule": schedule}, "benchmark")
+    campaign = Campaign.read({"radar": radar, "geometry": {"range_m": 2500}, "schedule": schedule}, "benchmark")
     waveform = campaign.radar.waveform_plan()
     sizes = Compressor(waveform, compression, "direct-path")
-    time_s = (np.arange(sizes.record_length(1500)) - sizes.lead - waveform.middle) / RATE_HZ
-    record = (0.5 * waveform.chirp(time_s) + 0.01 * waveform.chirp(time_s - 1e-5))[None].astype(np.complex64)
+    time_s = (np.arange(sizes.record_length(2500)) - sizes.lead - waveform.middle) / RATE_HZ
+    record = (0.5 * waveform.chirp(time_s) + 0.01 * waveform.chirp(time_s - 1.7e-5))[None].astype(np.complex64)
 
     class Instant:
         identity, has_time, tx_gain_db, rx_gain_db = "stand-in", True, 0, 0
-        __init__ = configure = close = lambda *_: None
+        __init__ = configure = switch_on = close = lambda *_: None
+
+        def least_burst_s(self):
+            return 0.0
 
         def now_s(self):
             return 0.0
@@ -42,7 +45,8 @@ def measure(compression: str, keep_raw: bool) -> list[str]:
         def tune(self, frequency_hz):
             return frequency_hz
 
-        def exchange(self, *_):
+        def exchange(self, burst, at_s, *_):
+            self.sent_s = at_s
             return record.copy()
 
     memory = []

@@ -72,20 +72,23 @@ class Station:
         self._to_connect = {"radar", "turntable"} if campaign.turntable else {"radar"}
         self.identities: dict[str, str] = {}
 
-    def connect(self) -> set[str]:
-        """Those that are not yet connected, or that have failed. Returns their roles."""
+    def connect(self, source_off: bool = False) -> set[str]:
+        """Those that are not yet connected, or that have failed. Returns their roles.
+
+        With `source_off` the radar is only set up, and the next call switches it on.
+        """
         roles = set(self._to_connect)
         if "turntable" in roles:
             self._table_hold.close()  # First, as it may be turning.
         if "radar" in roles:
             self._radar_hold.close()
-            self.radar = self._radar_hold.enter_context(closing(open_radar(self._campaign, self._access)))
+            self.radar = self._radar_hold.enter_context(closing(open_radar(self._campaign, self._access, source_off)))
             self.identities["radar"] = self.radar.identity
         if "turntable" in roles:
             table = self._table_hold.enter_context(closing(open_table(self._campaign.lab_table, self._access)))
             self.identities["turntable"] = table.identity
             self.positioner = Positioner(table, self._campaign.lab_table)
-        self._to_connect.clear()
+        self._to_connect = {"radar"} if source_off else set()
         return roles
 
     @contextmanager

@@ -99,6 +99,18 @@ def test_nothing_radiates_or_moves_before_the_answer(bench, here):
     assert not served.instruments["radar"].sweeper.source_on
 
 
+def test_the_source_is_off_while_the_reflector_is_placed(bench, here):
+    served, on = bench(), []
+    isarlab.check("served.yaml", trial=True, prompt=lambda _: on.append(served.instruments["radar"].sweeper.source_on))
+    assert on == [False, False]
+
+
+def test_a_radio_that_clips_is_overloaded():
+    run = yaml.safe_load((ROOT / "examples" / "turntable-b210.yaml").read_text())
+    run["radar"] |= {"tx_gain_db": 70, "rx_gain_db": 70}
+    assert list(failures(run)) == ["overload"]
+
+
 def replayed(report):
     """The verdicts that the drivers reach today on a trial's own traffic."""
     run = yaml.safe_load(report.campaign)

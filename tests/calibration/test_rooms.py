@@ -60,6 +60,12 @@ def test_a_shadow_on_a_wall_stronger_than_the_leakage_is_not_taken_for_drift(sha
     np.testing.assert_allclose(pattern.values[0], echoes(room.scene, [0.0, 0.2], pattern.frequency_hz), rtol=0.015)
 
 
+def test_the_targets_shadow_on_a_wall_inside_the_gate_is_taken_out():
+    room = chamber(Cylinder((0, 0, -0.1), (0, 0, 0.1), 0.1), wall_m=4.2, wall_dbsm=-14, mount_dbsm=-70)
+    pattern = rcs(room.calibrated([0.0]), far_field=False)
+    np.testing.assert_allclose(pattern.values[0], echoes(room.scene, [0.0], pattern.frequency_hz), rtol=0.02)
+
+
 def test_a_mount_that_turns_goes_only_with_a_background_at_each_angle():
     room, angle_deg = chamber(points=(), mount_dbsm=-31, mount_offset_m=0.05), np.linspace(20, -20, 21)
     raw, known = room.raw(room.scene, angle_deg, 70), room.standards(angle_deg)

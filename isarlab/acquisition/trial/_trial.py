@@ -37,17 +37,22 @@ def try_bench(campaign: Campaign, access: Access) -> list[Verdict]:
     except RunStoppedError:
         raise
     except (IsarlabError, DamagedBurstError) as error:
-        overloaded = isinstance(error, OverloadError) or str(error) == "clipping"
-        subject = "overload" if overloaded else "trace" if isinstance(error, FrozenTraceError) else "trial"
-        detail = "the receiver is overloaded, and clips; lower the gains" if str(error) == "clipping" else str(error)
-        verdicts.append(Verdict(subject, False, detail))
+        verdicts.append(_verdict_on(error))
     return verdicts
+
+
+def _verdict_on(error: Exception) -> Verdict:
+    if "clipping" in str(error):
+        return Verdict("overload", False, "the receiver is overloaded, and clips; lower the gains")
+    subjects: dict[type, str] = {OverloadError: "overload", FrozenTraceError: "trace"}
+    return Verdict(subjects.get(type(error), "trial"), False, str(error))
 
 
 def _verdicts(campaign: Campaign, access: Access) -> Iterator[Verdict]:
     with closing(Station(campaign, access)) as station:
-        station.connect()
+        station.connect(source_off=True)  # Someone is about to walk in with the reflector.
         angles_deg = _set_the_table(station, access) if campaign.turntable else None
+        station.connect()
         radar, expected_s = station.radar, station.radar.sweep_s
         radar.ready_for_motion()
         start_s = access.clock()
