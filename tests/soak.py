@@ -191,13 +191,13 @@ class _Witness:
     def _check_sweep(self, path, capture, pulse):
         sweep, angle_deg = capture.samples[0, pulse], capture.angle_deg[pulse]
         target = self._bench.scene.transmission(capture.frequency_hz, np.full(sweep.size, angle_deg))
-        if capture.dwell_s:
-            # Taken on the move, so it is found among all that the bench gave, with the shaft's angle at its start.
+        if path == self.run:
+            # It is found among all that the bench gave, with the shaft's angle at its start.
             echo, true_deg = min(self._heard, key=lambda heard: abs(sweep - heard[0]).max())
-            assert abs(sweep - echo).max() < 0.01 * abs(echo).max(), f"the sweep at {angle_deg} deg was never made"
-            assert abs(angle_deg - true_deg) < MOVING_TOLERANCE_DEG, f"{angle_deg} deg was really {true_deg}"
-        elif path == self.run:
-            assert abs(sweep - target).max() < 0.01 * abs(target).max(), f"the sweep at {angle_deg} deg is wrong"
+            assert abs(sweep - echo).max() < 0.01 * abs(echo).max(), f"{path} at {angle_deg} deg was never swept"
+            tolerance_deg = MOVING_TOLERANCE_DEG if capture.dwell_s else 0.005
+            assert abs(angle_deg - true_deg) < tolerance_deg, f"{path} at {angle_deg} deg was really at {true_deg}"
+            assert capture.dwell_s or abs(sweep - target).max() < 0.01 * abs(target).max(), f"{path} is smeared"
         else:
             # The sphere is 15 dB under each point, and the empty room holds only noise.
             low, high = (0.03, 0.3) if "reference" in path.name else (0, 0.01)

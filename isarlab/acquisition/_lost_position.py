@@ -11,12 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from isarlab.acquisition._positioner import SAME_DEG, Positioner
-from isarlab.core import Complex, parse_quantity
+from isarlab.core import Complex, Mask, parse_quantity
 from isarlab.drivers import PositionLostError, UnsafeError
 
 # An echo matches if it is nearer to a stored sweep than this share of the way to that sweep's neighbour. The angle is
-# then right to about that share of a step, which is inside the usual tolerance of half a step.
-_MATCH_SHARE = 0.3
+# then right to about that share of a step, and its phase gives the rest, down to this share or to the noise.
+_MATCH_SHARE, _FINEST_SHARE = 0.3, 0.002
+_MOST_TRIMS = 4
 # Range cells that change by less than this in a step hold the room, which drifts by as much, and tell nothing.
 _LEAST_CHANGE = 0.02
 # From two poses ahead of the journal back to its last sweep but one, and half a step for the readings' error.
@@ -93,16 +94,38 @@ def _is_safe_guess(positioner: Positioner, known: LastKnown, guess_deg: float) -
 def _echoes_agree(
     positioner: Positioner, guess_deg: float, stored: tuple[tuple[float, Complex], ...], sweep: Callable[[], Complex]
 ) -> bool:
-    """At both stored angles, since one alone can match by drift. If not, the table goes back to where it stood."""
-    last, before = (_profiles(samples) for _, samples in stored)
+    """At both stored angles, since one alone can match by drift. If not, the table goes back to where it stood.
+
+    A table that was stopped within a move stands a little off the guess, so the zero is trimmed by the echo's phase.
+    """
+    (last_deg, last), (before_deg, before) = ((angle_deg, _profiles(samples)) for angle_deg, samples in stored)
     changing = abs(last - before) > _LEAST_CHANGE * np.maximum(abs(last), abs(before))
     limit = _MATCH_SHARE * np.linalg.norm((last - before)[changing])
-    for (angle_deg, _), expected in zip(stored, (last, before), strict=True):
-        positioner.move_to(angle_deg)
-        if not np.linalg.norm((_profiles(sweep()) - expected)[changing]) < limit:
-            positioner.go(guess_deg)
-            return False
+    for _ in range(_MOST_TRIMS):
+        # In the run's own direction, so that the backlash is as it was.
+        for angle_deg, expected in ((before_deg, before), (last_deg, last)):
+            positioner.move_to(angle_deg)
+            heard = _profiles(sweep())
+            if not np.linalg.norm((heard - expected)[changing]) < limit:
+                positioner.go(guess_deg)
+                return False
+        if not (beyond := _steps_beyond(heard, last, before, changing)):
+            break
+        positioner.zero_deg += beyond * (last_deg - before_deg)
+        guess_deg += beyond * (last_deg - before_deg)
     return True
+
+
+def _steps_beyond(heard: Complex, last: Complex, before: Complex, changing: Mask) -> float:
+    """How far past the last stored sweep the table stands; zero where that is lost in the noise."""
+    still = last[~changing]
+    if np.linalg.norm(still) > np.linalg.norm(last[changing]) / 3:  # The room shows how the cables have drifted.
+        heard = heard * np.vdot(still, still) / np.vdot(still, heard[~changing])
+    slope = (1j * last * np.angle(last * before.conj()))[changing]
+    size = float(np.linalg.norm(slope)) + 1e-30
+    beyond = float(np.vdot(slope, (heard - last)[changing]).real) / size**2
+    unexplained = float(np.linalg.norm((heard - last)[changing] - beyond * slope)) / size
+    return beyond if max(_FINEST_SHARE, 2 * unexplained) < abs(beyond) < 2 * _MATCH_SHARE else 0.0
 
 
 def _profiles(samples: Complex) -> Complex:

@@ -122,11 +122,24 @@ def test_a_kill_in_the_approach_does_not_leave_the_backlash_in_the_zero(bench, h
     assert_true_to_the_scene()
 
 
+@pytest.mark.parametrize("off_deg", [0.04, -0.02])
+def test_a_table_that_stopped_just_off_an_angle_is_trimmed_by_its_echo(bench, here, monkeypatch, off_deg):
+    with watched(bench, {"start_deg": 2, "stop_deg": -2, "step_deg": 0.5}, RESTARTS) as (served_bench, _):
+        with stopping_after(monkeypatch, 4), pytest.raises(KeyboardInterrupt):
+            isarlab.acquire("served.yaml", "run.h5")
+        served_bench.motor.move(served_bench.clock.now(), served_bench.motor.rest_position + off_deg, 60)
+        served_bench.clock.wait_until(served_bench.motor.rest_time_s, served_bench.closing)
+        isarlab.acquire("served.yaml", "run.h5", resume=True)
+        assert served_bench.motor.rest_position == pytest.approx(0, abs=0.002)
+    assert_true_to_the_scene()
+
+
 def test_stopping_a_move_keeps_a_zero_that_was_set_by_g92():
     bench = make_bench(speed=1)
     with served("grbl", bench) as (_, address):
         with connect("turntable", "grbl", address) as table:
             table._wire.command("G92 X3")
+        with connect("turntable", "grbl", address) as table:
             table.start(40, 5)
         with connect("turntable", "grbl", address) as table:
             assert table.position() == pytest.approx(3 + bench.motor.rest_position, abs=2e-3)

@@ -206,3 +206,9 @@ def test_the_demo_replaces_only_its_own(cli, monkeypatch, name):
     cli("demo", "-o", ".").assert_error("would be lost")
     assert files_here().items() <= before.items()
     assert {name for name in before if "-journal" not in name} <= files_here().keys()
+
+
+def test_an_unfinished_runs_name_is_not_written_over_even_on_request(cli):
+    Path("new.h5.unfinished").write_bytes(b"a journal")
+    cli("convert", "run.h5", "-o", "new.h5", "--overwrite").assert_error("unfinished run")
+    assert not Path("new.h5").exists()

@@ -175,6 +175,16 @@ def test_an_own_radar_that_never_changes_is_a_fault(value, words):
         isarlab.acquire(own_campaign() | {"retries": 0}, "run.h5", radar=radar, table=table)
 
 
+def test_a_run_does_not_go_on_at_other_frequencies():
+    table = Table()
+    radar = Radar(table, fail_at=(3,))
+    with pytest.raises(isarlab.IsarlabError, match="no reply"):
+        isarlab.acquire(own_campaign() | {"retries": 0}, "run.h5", radar=radar, table=table)
+    radar.frequency_hz = BAND + 20
+    with pytest.raises(isarlab.InputError, match="other frequencies"):
+        isarlab.acquire(own_campaign(), "run.h5", radar=radar, table=table, resume=True)
+
+
 def test_objects_that_lack_a_method_are_refused_by_name():
     with pytest.raises(InputError, match="needs sweep"):
         acquire(own_campaign(), "run.h5", radar=object(), table=Table())

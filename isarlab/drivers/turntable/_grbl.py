@@ -39,9 +39,7 @@ class Grbl:
             raise
 
     def position(self) -> float:
-        while self._wire.read(0) is not None:  # Reports that it sent unasked are old by now.
-            pass
-        status = self._wire.status()
+        status = self._fresh_status()
         if status.state == "Alarm":
             raise PositionLostError(f"the GRBL controller at {self._link.address} cannot move: {self._why_locked}")
         return self._unit * status.position
@@ -75,17 +73,25 @@ class Grbl:
     def _stop(self) -> None:
         """Holds, then clears the move with a reset, which keeps the count once the table is at rest."""
         wire, self._wire.awake = self._wire, False
-        wire.saw_banner = False
         self._link.write(b"!")
         deadline = time.monotonic() + 10 * self._link.timeout_s
-        while (held := wire.status()).state not in ("Hold:0", "Idle", "Alarm") and time.monotonic() < deadline:
+        while self._fresh_status().state not in ("Hold:0", "Idle", "Alarm") and time.monotonic() < deadline:
             time.sleep(self.poll_s)
+        offset = wire.work_offset
         self._link.write(b"\x18")
-        # A reset also drops G92 and the choice of coordinates. The first report after it gives the new offset.
         after = self._first_status()
-        if after and after.state == "Idle" and after.position != held.position:
-            wire.command(f"G21 G92 {self._axis}{self._unit * held.position:.4f}")
+        # A reset also drops G92 and the choice of coordinates. After a restart they would mean nothing anyway.
+        if after and after.state == "Idle" and offset is not None and self._passing_offset and not wire.lost:
+            self._read_settings()
             self._read_offsets()
+            position = self._fresh_status().position + (wire.work_offset or 0.0) - offset
+            wire.command(f"G21 G92 {self._axis}{self._unit * position:.4f}")
+            self._read_offsets()
+
+    def _fresh_status(self) -> Status:
+        while self._wire.read(0) is not None:  # Reports that have not been read are old by now.
+            pass
+        return self._wire.status()
 
     def _wake(self) -> None:
         wire, deadline = self._wire, time.monotonic() + _LONGEST_MOVE_S
@@ -98,13 +104,13 @@ class Grbl:
         saw_banner = wire.saw_banner
         if status.state == "Hold:0":
             self._await_offset()
+            self._passing_offset = bool(wire.work_offset)  # While it holds, it cannot be asked which kind.
             self._stop()
         while wire.read(0.05) is not None and time.monotonic() < deadline:
             deadline = min(deadline, time.monotonic() + 0.3)  # Replies that were owed to the killed run.
         versions = [line[5:].strip(":]") for line in self._lines("$I") if line.startswith("[VER:")]
         self.identity = " ".join(["GRBL", *versions[:1]])
-        self._settings = dict(line.partition("=")[::2] for line in self._lines("$$"))
-        self._unit = _MM_IN_AN_INCH if self._settings.get("$13") == "1" else 1.0
+        self._read_settings()
         self._read_offsets()
         self.restarted = saw_banner and abs(self._unit * wire.status().position - self.fresh_position) < 1e-3
         wire.awake = True
@@ -124,6 +130,10 @@ class Grbl:
             return status
         raise LinkError(f"no GRBL controller answers at {self._link.address}; check the port, baud and dtr")
 
+    def _read_settings(self) -> None:
+        self._settings = dict(line.partition("=")[::2] for line in self._lines("$$"))
+        self._unit = _MM_IN_AN_INCH if self._settings.get("$13") == "1" else 1.0
+
     def _read_offsets(self) -> None:
         """Reports give the work offset only now and then. After a restart, that of G54 alone is left."""
         offsets = dict(re.findall(r"\[(G5\d|G92):([^]]*)", " ".join(self._lines("$#"))))
@@ -132,9 +142,10 @@ class Grbl:
             known = {name: self._wire.of_axis(values) for name, values in offsets.items()}
             self._wire.work_offset = known[chosen[0] if chosen else "G54"] + known["G92"]
             self.fresh_position = -self._unit * known["G54"]
+            self._passing_offset = self._wire.work_offset != known["G54"]
         except (LookupError, ValueError):
             self._await_offset()
-            self.fresh_position = 0.0
+            self.fresh_position, self._passing_offset = 0.0, False
 
     def _await_offset(self) -> None:
         for _ in range(_REPORTS_BETWEEN_OFFSETS):

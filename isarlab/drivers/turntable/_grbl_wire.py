@@ -44,12 +44,13 @@ class GrblWire:
 
     Attributes:
         awake: whether a banner or an alarm is news, and so an error. Until then a banner only sets `saw_banner`.
+        lost: whether it has restarted since.
         work_offset: from work to machine coordinates, in the unit of the reports. None until it is known.
     """
 
     def __init__(self, link: Link, column: int) -> None:
         self.link, self._column = link, column
-        self.awake = self.saw_banner = False
+        self.awake = self.saw_banner = self.lost = False
         self.work_offset: float | None = None
 
     def command(self, line: str, extra_s: float = 0.0) -> list[str]:
@@ -106,6 +107,7 @@ class GrblWire:
         # FluidNC's banner can be any text, so whatever is not of the protocol counts as one.
         if line and not line.startswith(("ok", "error:", "[", "ALARM:", "$", ">")):
             if self.awake:
+                self.lost = True
                 raise PositionLostError("the GRBL controller restarted and lost its position")
             self.saw_banner = True
         return line
