@@ -6,18 +6,23 @@ table can have been left; echoes that match stored sweeps; or the operator's rea
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from isarlab.acquisition._positioner import SAME_DEG, Positioner
-from isarlab.core import Complex, Mask, parse_quantity
+from isarlab.core import Complex, Mask, Real, parse_quantity
 from isarlab.drivers import PositionLostError, UnsafeError
 
 # An echo matches if it is nearer to a stored sweep than this share of the way to that sweep's neighbour. The angle is
 # then right to about that share of a step, and its phase gives the rest, down to this share or to the noise.
 _MATCH_SHARE, _FINEST_SHARE = 0.3, 0.002
 _MOST_TRIMS = 4
+# A few points come back into phase after some degrees, by when each has moved half a wavelength in range. So the
+# profile must be the stored one to within a shift of this many wavelengths.
+_MOST_SHIFT = 1 / 6
+# Each search that is cut short leaves the table a step or so farther from where it can be looked for.
+_MOST_DOUBTS = 2
 # Range cells that change by less than this in a step hold the room, which drifts by as much, and tell nothing.
 _LEAST_CHANGE = 0.02
 # From two poses ahead of the journal back to its last sweep but one, and half a step for the readings' error.
@@ -26,23 +31,26 @@ _MOST_STEPS_ON_A_GUESS = 3.5
 
 @dataclass(frozen=True)
 class LastKnown:
-    """Attributes:
-    zero_deg: the table's angle at a count of zero, as last confirmed.
-    places_deg: where it can have come to rest, the likeliest first. It may also have stopped between them.
-    sweeps: the last two that were stored with the table at rest, as angle and samples, the latest first; or fewer.
-    restarted: whether the count is known to have been broken since.
+    """What the journal says of the table.
+
+    Attributes:
+        zero_deg: the table's angle at a count of zero, as last confirmed.
+        places_deg: where it can have come to rest, the likeliest first. It may also have stopped between them.
+        sweeps: the last two that were stored with the table at rest, as angle and samples, the latest first; or fewer.
+        doubts: how often since then the count has been broken, or a search begun.
     """
 
     zero_deg: float
     places_deg: tuple[float, ...]
     sweeps: tuple[tuple[float, Complex], ...] = ()
-    restarted: bool = False
+    doubts: int = 0
 
 
 def find_table(
     positioner: Positioner,
     known: LastKnown,
     sweep: Callable[[], Complex],
+    frequency_hz: Real,
     ask: Callable[[str], str] | None,
     note_doubt: Callable[[], None] = lambda: None,
 ) -> None:
@@ -55,7 +63,7 @@ def find_table(
     if not positioner.table.forgets_position:
         return
     fresh = abs(read_deg - positioner.fresh_deg) < SAME_DEG
-    counting = not (known.restarted or fresh)
+    counting = not (known.doubts or fresh)
     low_deg, high_deg = min(known.places_deg), max(known.places_deg)
     slack_deg = settings.backlash_deg + positioner.tolerance_deg
     # Between stages the operator may well jog the table, which the count follows.
@@ -70,11 +78,15 @@ def find_table(
     # The count itself can be a long way off, which is no guess to act on where limits are set.
     guesses_deg = [read_deg] if counting and settings.limits_deg is None else []
     guesses_deg += [place_deg for place_deg in known.places_deg if _is_safe_guess(positioner, known, place_deg)]
-    for guess_deg in guesses_deg if len(known.sweeps) == 2 else ():
+    for guess_deg in guesses_deg if _can_search(known) else ():
         positioner.zero_deg = known.zero_deg + guess_deg - read_deg
-        if _echoes_agree(positioner, guess_deg, known.sweeps, sweep):
+        if _echoes_agree(positioner, guess_deg, known.sweeps, sweep, frequency_hz):
             return
     positioner.zero_deg = known.zero_deg + _from_the_operator(known, ask) - read_deg
+
+
+def _can_search(known: LastKnown) -> bool:
+    return len(known.sweeps) == 2 and known.doubts <= _MOST_DOUBTS
 
 
 def _is_safe_guess(positioner: Positioner, known: LastKnown, guess_deg: float) -> bool:
@@ -92,7 +104,11 @@ def _is_safe_guess(positioner: Positioner, known: LastKnown, guess_deg: float) -
 
 
 def _echoes_agree(
-    positioner: Positioner, guess_deg: float, stored: tuple[tuple[float, Complex], ...], sweep: Callable[[], Complex]
+    positioner: Positioner,
+    guess_deg: float,
+    stored: tuple[tuple[float, Complex], ...],
+    sweep: Callable[[], Complex],
+    frequency_hz: Real,
 ) -> bool:
     """At both stored angles, since one alone can match by drift. If not, the table goes back to where it stood.
 
@@ -109,18 +125,30 @@ def _echoes_agree(
             if not np.linalg.norm((heard - expected)[changing]) < limit:
                 positioner.go(guess_deg)
                 return False
+        heard = _without_drift(heard, last, changing)
         if not (beyond := _steps_beyond(heard, last, before, changing)):
             break
         positioner.zero_deg += beyond * (last_deg - before_deg)
         guess_deg += beyond * (last_deg - before_deg)
-    return True
+    shifted = _profiles(stored[0][1] * np.exp(4j * np.pi * _MOST_SHIFT * (frequency_hz / frequency_hz.mean() - 1)))
+    misses = abs(heard - last) ** 2
+    noise = np.median(misses) / np.log(2) * changing.sum()
+    if misses[changing].sum() - noise < np.sum(abs(shifted - last)[changing] ** 2):
+        return True
+    positioner.go(guess_deg)
+    return False
+
+
+def _without_drift(heard: Complex, last: Complex, changing: Mask) -> Complex:
+    """The room's own echoes show how the cables have drifted, if they are strong enough."""
+    still = last[~changing]
+    if np.linalg.norm(still) < np.linalg.norm(last[changing]) / 3:
+        return heard
+    return heard * np.vdot(still, still) / np.vdot(still, heard[~changing])
 
 
 def _steps_beyond(heard: Complex, last: Complex, before: Complex, changing: Mask) -> float:
     """How far past the last stored sweep the table stands; zero where that is lost in the noise."""
-    still = last[~changing]
-    if np.linalg.norm(still) > np.linalg.norm(last[changing]) / 3:  # The room shows how the cables have drifted.
-        heard = heard * np.vdot(still, still) / np.vdot(still, heard[~changing])
     slope = (1j * last * np.angle(last * before.conj()))[changing]
     size = float(np.linalg.norm(slope)) + 1e-30
     beyond = float(np.vdot(slope, (heard - last)[changing]).real) / size**2
@@ -140,7 +168,11 @@ def _from_the_operator(known: LastKnown, ask: Callable[[str], str] | None) -> fl
     except (EOFError, ValueError):
         angle_deg = math.nan
     if math.isnan(angle_deg):
-        back = f"turn it back to {known.sweeps[0][0]:g} deg and resume, or " if len(known.sweeps) == 2 else ""
+        back = (
+            f"turn it back to {known.sweeps[0][0]:g} deg and resume, or "
+            if _can_search(replace(known, doubts=known.doubts + 1))
+            else ""
+        )
         raise UnsafeError(
             f"the table's position is lost; {back}resume at a keyboard and type its angle; "
             "'home: true' prevents this in future"

@@ -20,9 +20,10 @@ RESTARTS = ["reset-on-connect"]
 
 
 @contextmanager
-def watched(bench, table, quirks=(), **simulation):
+def watched(bench, table, quirks=(), radar=None, **simulation):
     """A bench that outlives its runs, and every place that its shaft is sent to, in degrees."""
     whole = campaign(turntable={"start_deg": -2, "stop_deg": 2, "step_deg": 1, "settle_s": 0, "timeout_s": 1} | table)
+    whole["radar"] |= radar or {}
     whole["simulation"] |= {"scatterers": LOUD, "quirks": list(quirks)} | simulation
     served_bench, targets_deg = bench(whole=whole).bench, []
     move = served_bench.motor.move
@@ -132,6 +133,18 @@ def test_a_table_that_stopped_just_off_an_angle_is_trimmed_by_its_echo(bench, he
         isarlab.acquire("served.yaml", "run.h5", resume=True)
         assert served_bench.motor.rest_position == pytest.approx(0, abs=0.002)
     assert_true_to_the_scene()
+
+
+def test_an_angle_at_which_the_echo_comes_back_into_phase_is_not_taken(bench, here, monkeypatch):
+    narrow = {"start_hz": 9.5e9, "stop_hz": 10.5e9}
+    with watched(bench, {"start_deg": 0, "stop_deg": 4, "step_deg": 0.5}, RESTARTS, narrow) as (served_bench, _):
+        with stopping_after(monkeypatch, 4), pytest.raises(KeyboardInterrupt):
+            isarlab.acquire("served.yaml", "run.h5")
+        # The point is 0.3 m off the axis, and this takes it half a wavelength nearer.
+        served_bench.motor.move(served_bench.clock.now(), served_bench.motor.rest_position - 2.77, 60)
+        served_bench.clock.wait_until(served_bench.motor.rest_time_s, served_bench.closing)
+        with pytest.raises(UnsafeError, match="position is lost"):
+            isarlab.acquire("served.yaml", "run.h5", resume=True, prompt=lambda _: "")
 
 
 def test_stopping_a_move_keeps_a_zero_that_was_set_by_g92():

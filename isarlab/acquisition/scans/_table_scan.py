@@ -55,7 +55,8 @@ class TableScan(ABC):
             positioner.home()
         elif parked:
             known = LastKnown(parked.zero_deg, (parked.angle_deg,))
-            find_table(positioner, known, self._station.sweep_still_target, self._session.access.prompt)
+            sweep, frequency_hz = self._station.sweep_still_target, self._station.radar.frequency_hz
+            find_table(positioner, known, sweep, frequency_hz, self._session.access.prompt)
         elif doubt := positioner.zero_a_new_run():
             warn(doubt)
         self._position_known = True
@@ -122,18 +123,20 @@ class TableScan(ABC):
         if self._writer.stored == len(self.poses) and self._parks_at_zero:
             parked = journal.notes("facts")
             places_deg, sweeps = ((0.0,), ()) if parked else ((*places_deg, 0.0), sweeps)
-        known = LastKnown(zeros_deg[-1], places_deg, sweeps, restarted=self._in_doubt())
+        known = LastKnown(zeros_deg[-1], places_deg, sweeps, self._doubts())
         ask = self._session.access.prompt if self._attended else None
-        find_table(positioner, known, self._station.sweep_still_target, ask, self._note_doubt)
-        if self._in_doubt() or positioner.zero_deg != known.zero_deg:
+        find_table(
+            positioner, known, self._station.sweep_still_target, self._station.radar.frequency_hz, ask, self._note_doubt
+        )
+        if self._doubts() or positioner.zero_deg != known.zero_deg:
             self._writer.note("zero_deg", positioner.zero_deg)
 
     def _note_doubt(self) -> None:
         """A kill must not make a broken count look whole, so the doubt is stored. The next zero ends it."""
         self._writer.note("doubt", len(self._writer.journal.notes("zero_deg")))
 
-    def _in_doubt(self) -> bool:
-        return len(self._writer.journal.notes("zero_deg")) in self._writer.journal.notes("doubt")
+    def _doubts(self) -> int:
+        return self._writer.journal.notes("doubt").count(len(self._writer.journal.notes("zero_deg")))
 
     @abstractmethod
     def _whereabouts(self, journal: Journal) -> tuple[tuple[float, ...], tuple[tuple[float, Complex], ...]]:
