@@ -14,9 +14,11 @@ __all__ = ["ServedBench", "isarlab_bench"]
 
 @dataclass(frozen=True)
 class ServedBench:
-    """Attributes:
-    campaign_file: a copy of the campaign, addressed to the simulators.
-    addresses: by section of the campaign, such as 'radar' and 'turntable'.
+    """Simulated instruments that are being served.
+
+    Attributes:
+        campaign_file: a copy of the campaign, addressed to the simulators.
+        addresses: by section of the campaign, such as 'radar' and 'turntable'.
     """
 
     campaign_file: Path

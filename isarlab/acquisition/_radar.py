@@ -21,11 +21,13 @@ class Aim:
 
 @dataclass(frozen=True)
 class Sweep:
-    """Attributes:
-    samples: (channel, frequency).
-    time_s: of the first frequency, on the radar's clock.
-    reference_range_m: the range of zero phase.
-    bursts: an SDR's I/Q records (receiver, sample), from which the samples were made.
+    """What a radar gives for one pulse.
+
+    Attributes:
+        samples: (channel, frequency).
+        time_s: of the first frequency, on the radar's clock.
+        reference_range_m: the range of zero phase.
+        bursts: an SDR's I/Q records (receiver, sample), from which the samples were made.
     """
 
     samples: Complex

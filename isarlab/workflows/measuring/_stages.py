@@ -11,10 +11,12 @@ BACKGROUND, REFERENCE, TARGET = "background", "reference", "target"
 
 @dataclass(frozen=True)
 class Stage:
-    """Attributes:
-    name: one of the three above.
-    instruction: what the operator is asked to do first, if anything.
-    files: its capture, in each format asked for. The journal lies beside the first.
+    """One measurement of a run.
+
+    Attributes:
+        name: one of the three above.
+        instruction: what the operator is asked to do first, if anything.
+        files: its capture, in each format asked for. The journal lies beside the first.
     """
 
     name: str

@@ -116,8 +116,8 @@ class SimulatedGrbl:
             if character == "?":
                 return [] if self._halted else [self._status(now_s, moving)]
             self._changed.set()
-            if character == "!" and self._held_target is None and not self._alarm:
-                self._held_target = self._motor.rest_position
+            if character == "!" and not self._alarm:
+                self._held_target = self._motor.rest_position if self._held_target is None else self._held_target
                 self._motor.brake(now_s)
             elif character == "~" and self._held_target is not None and not moving:
                 self._motor.move(now_s, self._held_target, self._speed())
