@@ -39,7 +39,7 @@ def without_room(
     capture: Capture, background: Capture, band: Band | None, drift: float | str, scaling: Scaling, gate_m: Span | None
 ) -> WithoutRoom:
     channels, fitting = raw_sweeps(capture), band if drift != "none" else None
-    spans_m = _anchor_spans_m(channels, raw_sweeps(background), band, scaling) if fitting else [None] * len(channels)
+    spans_m = _anchor_spans_m(channels, raw_sweeps(background), fitting, scaling) if fitting else [None] * len(channels)
     rooms = room_for(capture, background, fitting, spans_m)
     results, fits, shadows_m, lefts = [], [], [], []
     for sweeps, room, span_m, gain in zip(channels, rooms, spans_m, scaling.gains, strict=True):
@@ -67,7 +67,7 @@ def without_room(
     return WithoutRoom(results, facts, drift_db, float(20 * np.log10(max(lefts) + 1e-15)) if lefts else None)
 
 
-def _anchor_spans_m(channels: Complex, rooms: Complex, band: Any, scaling: Scaling) -> list[Span | None]:
+def _anchor_spans_m(channels: Complex, rooms: Complex, band: Band, scaling: Scaling) -> list[Span | None]:
     if scaling.located:
         return [nearer_than_target(centre_m, scaling.range_m, band) for centre_m in scaling.centre_m]
     # With no delay known, the target is where the strongest new echo is.
