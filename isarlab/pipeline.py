@@ -21,11 +21,12 @@ from isarlab.core import (
     has_geometry,
     is_raw_import,
     require_choice,
+    require_phase,
     single_threaded_blas,
     warn,
     with_antennas,
 )
-from isarlab.processing import DEFAULT_WINDOW, WINDOWS, in_trusted_band
+from isarlab.processing import DEFAULT_WINDOW, WINDOWS, in_trusted_band, warn_if_radians
 from isarlab.processing.imaging import (
     Extent,
     backproject,
@@ -33,16 +34,21 @@ from isarlab.processing.imaging import (
     grid_for,
     mean_gain,
     range_doppler,
+    range_weights,
     require_even,
     scaled_range_doppler,
     warn_if_ambiguous,
+    warn_if_coarse,
     warn_if_migrating,
+    without_aliases,
 )
 
 __all__ = ["calibrate", "find_scatterers", "focus", "form_image", "rcs"]
 
 _METHODS = ("auto", "backprojection", "range-doppler", "sparse", "music")
 _LONG_CAPTURE = 2048
+# A grid with fewer pixels along an axis probes chosen places, and is not meant to find points.
+_FEWEST_OF_A_PICTURE = 32
 _MOST_SQUARE_APERTURES = 3
 
 
@@ -109,6 +115,7 @@ def rcs(
     """
     from isarlab.processing.rcs import RcsRequest, rcs_pattern
 
+    warn_if_radians(capture, imaging=False)
     request = RcsRequest(far_field, keep_m, remove_m, target_height_m)
     with single_threaded_blas():
         return rcs_pattern(with_antennas(capture, beamwidth_deg, antenna_gain), request, progress)
@@ -132,6 +139,7 @@ def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", sub
     from isarlab.processing.motion.alignment import ALIGNMENTS
     from isarlab.processing.motion.autofocus import AUTOFOCUSES, SHE
 
+    require_phase(capture)
     require_choice("alignment", align, ALIGNMENTS)
     require_choice("autofocus", autofocus, AUTOFOCUSES)
     if subaperture is not None and (subaperture < 2 or autofocus not in SHE):
@@ -156,6 +164,7 @@ def prepare(
     estimate_rotation: bool = False,
 ) -> Capture:
     """Ready to image. A step that is not named runs only where the motion is unknown and has not been removed."""
+    require_phase(capture)
     capture = within_interval(capture, interval)
     default = "none" if has_geometry(capture) or capture.phase_correction_deg is not None else "auto"
     align, autofocus = align or default, autofocus or default
@@ -210,6 +219,7 @@ def form_image(
     subaperture: int | None = None,
     interval: tuple[float, float] | str = "auto",
     rotation: str = "auto",
+    range_weighting: float = 0.0,
     beamwidth_deg: float | None = None,
     antenna_gain: ArrayLike | None = None,
     progress: Progress | None = None,
@@ -232,6 +242,7 @@ def form_image(
             capture of a moving target.
         rotation: where neither geometry nor track is known, 'auto' estimates the turn from the data, for cross-range
             in metres; 'none' keeps Doppler, as the method 'range-doppler' does.
+        range_weighting: for a deep scene, multiply each pixel by its range to this power, such as 1.5.
         beamwidth_deg: as in `rcs`. The antennas' pattern is undone, so that a point reads the same anywhere.
         antenna_gain: likewise.
         progress: called with the work done and the whole work, where that is long.
@@ -252,6 +263,7 @@ def form_image(
     )
     if is_raw_import(capture) and capture.angle_deg is not None and capture.range_m is None:
         warn("no range is given, so phase is taken as zero at the rotation centre; for raw sweeps give --range-m")
+    warn_if_radians(capture)
     placed = grid is not None or extent_m is not None
     if not has_geometry(capture) and (method == "backprojection" or placed):
         raise InputError(
@@ -260,47 +272,61 @@ def form_image(
         )
     if method == "auto":
         method = "backprojection" if has_geometry(capture) else "range-doppler"
-    chosen = {"method": method}
+    sized = pixel_m is not None or (grid is not None and min(grid.shape) >= _FEWEST_OF_A_PICTURE)
+    frame = None
     if grid is None:
-        grid, remark = grid_for(capture, extent_m, pixel_m, fineness=4 if method == "music" else 1)
-        chosen |= {"framing": remark} if remark else {}
+        grid, frame = grid_for(capture, extent_m, pixel_m, fineness=4 if method == "music" else 1)
     if placed:
         warn_if_ambiguous(capture, grid)
+    if sized:
+        warn_if_coarse(capture, grid)
+    weights = range_weights(capture, grid, range_weighting) if range_weighting else None
 
-    values: Complex | Real
-    if method == "sparse":
-        from isarlab.processing.imaging import sparse_image
-
-        values = sparse_image(capture, grid, progress)
-    elif method == "music":
-        from isarlab.processing.scatterers import Request, music_image
-
-        require_even(grid, method)
-        values = music_image(capture, grid, Request(count))
-    elif method == "backprojection":
-        values, path = backproject(capture, grid, window, progress)
-        chosen |= {"window": window, "path": path}
-    elif has_geometry(capture):
-        require_even(grid, method)
-        warn_if_migrating(capture, grid)
-        values, chosen["window"] = scaled_range_doppler(capture, grid, window), window
-    else:
-        values, chosen["window"] = range_doppler(capture, grid, window), window
-
+    values, chosen = _pixels(capture, grid, method, window, count, progress)
+    remarks = [frame.remark if frame else ""]
     axes: dict[str, Any] = {cross_range_axis(capture): grid.x_m}
     if has_geometry(capture):
         if method != "music":
             values = values / mean_gain(capture, grid, chosen.get("window", "none"))
+        if weights is not None:
+            values, chosen["range_weighting"] = values * weights, range_weighting
+        if frame and frame.zone:
+            values, blanked = without_aliases(values, grid, frame.zone)
+            remarks.append(blanked)
         aspect_deg = np.degrees(geometry_of(capture).aspect_rad())
         axes |= {"aspect_deg": [aspect_deg.min(), aspect_deg.max()], "may_be_mirrored": capture.angles_estimated}
+    framing = {"framing": "; ".join(filter(None, remarks))} if any(remarks) else {}
     return Image(
         values,
         y_m=grid.y_m,
         **axes,
         scale="pseudo-spectrum" if method == "music" else capture.scale,
         channels=capture.channels,
-        provenance=capture.provenance.after("image", **chosen),
+        provenance=capture.provenance.after("image", method=method, **framing, **chosen),
     )
+
+
+def _pixels(
+    capture: Capture, grid: Grid, method: str, window: str, count: int | None, progress: Progress | None
+) -> tuple[Complex | Real, dict[str, Any]]:
+    """And what was chosen in making them."""
+    if method == "sparse":
+        from isarlab.processing.imaging import sparse_image
+
+        return sparse_image(capture, grid, progress), {}
+    if method == "music":
+        from isarlab.processing.scatterers import Request, music_image
+
+        require_even(grid, method)
+        return music_image(capture, grid, Request(count)), {}
+    if method == "backprojection":
+        values, path = backproject(capture, grid, window, progress)
+        return values, {"window": window, "path": path}
+    if not has_geometry(capture):
+        return range_doppler(capture, grid, window), {"window": window}
+    require_even(grid, method)
+    warn_if_migrating(capture, grid)
+    return scaled_range_doppler(capture, grid, window), {"window": window}
 
 
 def find_scatterers(
@@ -332,6 +358,7 @@ def find_scatterers(
     from isarlab.processing.scatterers import Request, scatterers_of
 
     capture = in_trusted_band(prepare(with_antennas(capture, beamwidth_deg, antenna_gain), align, autofocus))
+    warn_if_radians(capture)
     points, residual = scatterers_of(capture, Request(count, window_lengths, refine))
     provenance = capture.provenance.after("scatterers", count=len(points), refined=refine, estimated=count is None)
     return ScattererFit(

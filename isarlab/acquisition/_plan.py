@@ -1,14 +1,13 @@
 """What a campaign will resolve and cost, and the steps that a target needs."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from isarlab.acquisition.campaign import Campaign, ScheduleSettings, SdrSettings
 from isarlab.acquisition.scans import turning_speed_deg_s
-from isarlab.core import SPEED_OF_LIGHT_M_S, Capture, InputError, Plan, Resolution, antenna_positions, resolution_of
+from isarlab.core import SPEED_OF_LIGHT_M_S, Geometry, InputError, Plan, Resolution, antenna_positions, resolution_for
 
 _ASSUMED_IF_BANDWIDTH_HZ = 1e3
 _ASSUMED_ACCELERATION_DEG_S2 = 20.0
@@ -33,11 +32,8 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
     if target_size_m is None and campaign.simulation:
         target_size_m = 2 * campaign.simulation.reach_m or None
     angles_deg, frequency_hz = table.angles_deg, np.linspace(radar.start_hz, radar.stop_hz, points)
-    # Resolution along one axis does not depend on the other's count, so neither is built in full.
     antenna_m = antenna_positions(angles_deg, geometry.range_m, geometry.elevation_deg)
-    along = resolution_of(Capture(np.zeros((1, points)), frequency_hz, antenna_m=antenna_m[:1]))
-    across = resolution_of(Capture(np.zeros((angles_deg.size, 2)), frequency_hz[[0, -1]], antenna_m=antenna_m))
-    resolution = replace(across, range_m=along.range_m, range_extent_m=along.range_extent_m)
+    resolution = resolution_for(Geometry(antenna_m[None], np.zeros(angles_deg.size), far_field=False), frequency_hz)
 
     if table.rotation == "continuous":
         step_s = abs(table.step_deg) / turning_speed_deg_s(table, sweep_s, 0.2)
@@ -52,7 +48,7 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
         )
         if target_size_m and extent_m and target_size_m > extent_m
     ]
-    if target_size_m and geometry.range_m + target_size_m / 2 > (along.range_extent_m or 0):
+    if target_size_m and geometry.range_m + target_size_m / 2 > (resolution.range_extent_m or 0):
         warnings.append("the stand-off is beyond the unambiguous range, so leakage may fold on to the target")
     return Plan(
         sweeps=angles_deg.size,

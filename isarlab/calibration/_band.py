@@ -18,8 +18,12 @@ class Band:
 
     def __init__(self, frequency_hz: Real) -> None:
         steps_hz = np.diff(frequency_hz)
-        if frequency_hz.size < 8 or abs(steps_hz - steps_hz.mean()).max() > 0.01 * abs(steps_hz.mean()):
+        if frequency_hz.size < 8:
             raise InputError("this step needs at least 8 evenly spaced frequencies")
+        if abs(steps_hz - steps_hz.mean()).max() > 0.01 * abs(steps_hz.mean()):
+            odd = int(abs(steps_hz - np.median(steps_hz)).argmax())
+            fault = f"the step there is {steps_hz[odd]:.6g} Hz" if steps_hz[odd] else "that point is repeated"
+            raise InputError(f"this step needs evenly spaced frequencies; see {frequency_hz[odd]:.9g} Hz: {fault}")
         self.frequency_hz, self.wavenumbers = frequency_hz, wavenumber(frequency_hz)
         self._signed_period_m = SPEED_OF_LIGHT_M_S / (2 * float(steps_hz.mean()))
         self.period_m = abs(self._signed_period_m)

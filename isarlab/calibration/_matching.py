@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core import Capture, InputError, Real, warn
+from isarlab.core import Capture, InputError, Real, require_phase, warn
 
 _SETTINGS = ("if_bandwidth_hz", "power_dbm", "tx_gain_db", "rx_gain_db", "simulated")
 
@@ -25,6 +25,7 @@ def warn_of_other_settings(what: str, theirs: Mapping[str, Any], ours: Mapping[s
 
 
 def require_raw(what: str, capture: Capture) -> None:
+    require_phase(capture)
     if capture.scale != "uncalibrated":
         raise InputError(f"the {what} is calibrated already, and would be calibrated twice; give the raw sweeps")
     if capture.phase_correction_deg is not None:

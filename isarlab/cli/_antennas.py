@@ -18,11 +18,6 @@ AntennaGain = Annotated[
 
 def with_pattern(capture: "Capture", beamwidth_deg: float | None, antenna_gain: Path | None) -> "Capture":
     from isarlab.core import with_antennas
-    from isarlab.formats.foreign import read_table
+    from isarlab.formats.foreign.tables import read_antenna_gain
 
-    rows = None
-    if antenna_gain:
-        table = read_table(antenna_gain)
-        gain = "gain_db" if table.find("gain_dbi") is None else "gain_dbi"
-        rows = list(zip(table.named("angle_deg"), table.named(gain), strict=True))
-    return with_antennas(capture, beamwidth_deg, rows)
+    return with_antennas(capture, beamwidth_deg, read_antenna_gain(antenna_gain) if antenna_gain else None)

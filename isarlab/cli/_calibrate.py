@@ -45,7 +45,7 @@ def calibrate(
     """Subtract the room, gate, and scale to square metres by a reference target."""
     from isarlab import Calibration, Capture, Standard, load, load_calibration, measure_calibration, pipeline
     from isarlab.formats import RECORD_SUFFIXES
-    from isarlab.formats.foreign import read_table
+    from isarlab.formats.foreign.tables import read_reference_table
     from isarlab.processing import within_band
     from isarlab.processing.imaging import strongest_echo_m
     from isarlab.reports import step_facts
@@ -54,7 +54,7 @@ def calibrate(
     capture = with_channel_and_range(load(source), channel, range_m)
     capture = within_band(capture, *band_hz) if band_hz else capture
     kept = [save_calibration] if save_calibration else []
-    files = Outputs([source, background, reference, reference_background, calibration], overwrite)
+    files = Outputs([source, background, reference, reference_background, reference_table, calibration], overwrite)
     require_distinct([*dict.fromkeys(outputs), *kept])
     files.check(outputs, RECORD_SUFFIXES, Capture)
     files.check(kept, RECORD_SUFFIXES, Calibration)
@@ -66,9 +66,7 @@ def calibrate(
         *([Standard.cylinder(*cylinder_m)] if cylinder_m else []),
     ]
     if reference_table:
-        table = read_table(reference_table)
-        phase_deg = None if table.find("phase_deg") is None else table.named("phase_deg")
-        standards.append(Standard.table(table.named("frequency_hz"), table.named("rcs_dbsm"), phase_deg))
+        standards.append(Standard.table(*read_reference_table(reference_table)))
     if len(standards) > 1:
         raise InputError("the reference is described twice; keep one shape")
     if reference and not standards and reference_range_m is None:

@@ -9,14 +9,16 @@ from isarlab.cli._options import Channel, Input, Overwrite, Range, output_option
 
 def convert(
     source: Input,
-    outputs: Annotated[list[Path], output_option(".h5, .npz or .mat.")],
+    outputs: Annotated[
+        list[Path], output_option(".h5, .npz or .mat; for a capture also .csv, or Touchstone such as .s2p.")
+    ],
     channel: Channel = None,
     range_m: Range = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write a capture or an image in another format."""
     from isarlab.core import Capture, InputError
-    from isarlab.formats import RECORD_SUFFIXES, load_any
+    from isarlab.formats import CAPTURE_TEXT_SUFFIXES, RECORD_SUFFIXES, capture_texts, load_any
     from isarlab.workflows import Outputs, with_channel_and_range
 
     value = load_any(source)
@@ -27,7 +29,14 @@ def convert(
     elif channel is not None:
         value = value.select_channel(channel)
     files = Outputs([source], overwrite)
-    files.check(outputs, RECORD_SUFFIXES, value)
-    for output in outputs:
-        files.save(value, output)
-        say(f"Wrote {output}")
+    texts = {output: capture_texts(value, output) if isinstance(value, Capture) else {} for output in outputs}
+    suffixes = (*RECORD_SUFFIXES, *(CAPTURE_TEXT_SUFFIXES if isinstance(value, Capture) else ()))
+    files.check([output for output in outputs if not texts[output]], suffixes, value)
+    for path, content in (file for its in texts.values() for file in its.items()):
+        files.check([path], (path.suffix.lower(),), content)
+    for output, its in texts.items():
+        for path, content in its.items():
+            files.write(content, path)
+        if not its:
+            files.save(value, output)
+        say(f"Wrote {output}" if len(its) < 2 else f"Wrote {len(its)} files, from {next(iter(its))} on")

@@ -62,6 +62,9 @@ def image(
         typer.Option(metavar="T0:T1", help="The seconds to image; or best, all, or auto for best in a long capture."),
     ] = "auto",
     frames: Annotated[int, typer.Option(min=2, max=500, metavar="N", help="How many frames a .gif has.")] = 12,
+    range_weighting: Annotated[
+        float, typer.Option(metavar="P", help="For a deep scene: multiply each pixel by its range to this power.")
+    ] = 0.0,
     beamwidth_deg: Beamwidth = None,
     antenna_gain: AntennaGain = None,
     channel: Channel = None,
@@ -84,6 +87,7 @@ def image(
         "pixel_m": pixel_m,
         "window": window,
         "count": count,
+        "range_weighting": range_weighting,
     }
     preparation = {
         "align": align,

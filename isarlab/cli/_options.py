@@ -9,7 +9,7 @@ Input = Annotated[
     Path,
     typer.Argument(
         metavar="INPUT",
-        help="A capture (.h5, .npz, .mat), a Touchstone, CITI or CSV file, a folder of those, or a descriptor (.yaml).",
+        help="A capture (.h5, .npz, .mat); a VNA's or a solver's export, table or folder; or a descriptor (.yaml).",
     ),
 ]
 CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign file.")]

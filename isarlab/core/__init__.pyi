@@ -4,6 +4,13 @@ from ._antenna import (
     two_way_field as two_way_field,
     with_antennas as with_antennas,
 )
+from ._aperture import (
+    STRETCH as STRETCH,
+    UNEVEN as UNEVEN,
+    Aperture as Aperture,
+    aperture_of as aperture_of,
+    look_spacing as look_spacing,
+)
 from ._arrays import (
     Complex as Complex,
     Mask as Mask,
@@ -23,6 +30,7 @@ from ._capture import (
     Capture as Capture,
     channel_index as channel_index,
     is_raw_import as is_raw_import,
+    require_phase as require_phase,
     valid_samples as valid_samples,
     with_pulses as with_pulses,
 )
@@ -61,6 +69,12 @@ from ._image import (
     column_axis as column_axis,
     cross_range_axis as cross_range_axis,
 )
+from ._interchange import (
+    POSE_ARRAYS as POSE_ARRAYS,
+    POSE_LABELS as POSE_LABELS,
+    port_matrices as port_matrices,
+    pose_of_pulse as pose_of_pulse,
+)
 from ._outcomes import (
     BatchItem as BatchItem,
     BatchResult as BatchResult,
@@ -70,8 +84,15 @@ from ._outcomes import (
 )
 from ._profiles import RangeProfiles as RangeProfiles
 from ._provenance import Provenance as Provenance, Step as Step
-from ._rcs import BUDGET_TERMS as BUDGET_TERMS, RcsPattern as RcsPattern
-from ._resolution import Resolution as Resolution, resolution_of as resolution_of
+from ._rail import Rail as Rail, rail_through as rail_through
+from ._rcs import BUDGET_TERMS as BUDGET_TERMS, RcsPattern as RcsPattern, main_cut as main_cut
+from ._resolution import (
+    SPOT_PER_CELL as SPOT_PER_CELL,
+    Resolution as Resolution,
+    resolution_for as resolution_for,
+    resolution_of as resolution_of,
+    spot_cells_m as spot_cells_m,
+)
 from ._resources import (
     limited_threads as limited_threads,
     require_memory as require_memory,

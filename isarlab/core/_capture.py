@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex, numeric
 from isarlab.core._error_budget import CalibrationErrors
 from isarlab.core._errors import InputError, require_choice
+from isarlab.core._interchange import capture_to_networks, capture_to_xarray, fields_of_networks
 from isarlab.core._provenance import Provenance
 from isarlab.core._track import Track
 
@@ -19,6 +20,7 @@ ARRAY_NAMES = (
     "time_s",
     "dwell_s",
     "angle_deg",
+    "elevation_deg",
     "range_m",
     "antenna_m",
     "receiver_m",
@@ -42,6 +44,7 @@ class Capture:
         time_s: (pulse), the start of each sweep, from `epoch_utc`.
         dwell_s: time between frequency steps, for a target that moves during a sweep.
         angle_deg: (pulse), the turntable's angle, counter-clockwise from above; any order and spacing.
+        elevation_deg: (pulse), the antenna's angle above the table. None means level with it.
         range_m: scalar or (pulse), antenna to centre. None means far field.
         antenna_m: (pulse, 3), positions in the target frame, instead of angle and range.
         receiver_m: (pulse, 3), the second antenna of a bistatic radar.
@@ -57,6 +60,7 @@ class Capture:
         antenna_gain: (row, 2), instead: degrees off the antenna's axis, and its one-way gain there in dB.
         from_sweep_files: whether it was read from an instrument's own files, which do not say where zero phase is.
         angles_estimated: whether `angle_deg` comes from the echoes, which cannot tell the sense of rotation.
+        magnitude_only: whether the phase is unknown, as in a table of RCS. Only `rcs` takes such a capture.
         track: where a tracker saw the target.
         channels: a name for each channel.
         epoch_utc: ISO 8601 time at which `time_s` is zero.
@@ -68,6 +72,7 @@ class Capture:
     time_s: Real | None
     dwell_s: float | None
     angle_deg: Real | None
+    elevation_deg: Real | None
     range_m: Real | None
     antenna_m: Real | None
     receiver_m: Real | None
@@ -83,6 +88,7 @@ class Capture:
     antenna_gain: Real | None
     from_sweep_files: bool
     angles_estimated: bool
+    magnitude_only: bool
     track: Track | None
     channels: tuple[str, ...]
     epoch_utc: str | None
@@ -96,6 +102,7 @@ class Capture:
         time_s: ArrayLike | None = None,
         dwell_s: float | None = None,
         angle_deg: ArrayLike | None = None,
+        elevation_deg: ArrayLike | None = None,
         range_m: ArrayLike | None = None,
         antenna_m: ArrayLike | None = None,
         receiver_m: ArrayLike | None = None,
@@ -111,6 +118,7 @@ class Capture:
         antenna_gain: ArrayLike | None = None,
         from_sweep_files: bool = False,
         angles_estimated: bool = False,
+        magnitude_only: bool = False,
         track: Track | None = None,
         channels: Sequence[str] | None = None,
         epoch_utc: str | None = None,
@@ -125,6 +133,7 @@ class Capture:
             time_s=_shaped("time_s", time_s, (pulses,)),
             dwell_s=_dwell(dwell_s),
             angle_deg=_shaped("angle_deg", angle_deg, (pulses,)),
+            elevation_deg=_elevation(elevation_deg, pulses),
             range_m=_shaped("range_m", range_m, (pulses,), ()),
             antenna_m=_shaped("antenna_m", antenna_m, (pulses, 3)),
             receiver_m=_shaped("receiver_m", receiver_m, (pulses, 3)),
@@ -140,6 +149,7 @@ class Capture:
             antenna_gain=_gain_table(antenna_gain),
             from_sweep_files=bool(from_sweep_files),
             angles_estimated=bool(angles_estimated),
+            magnitude_only=bool(magnitude_only),
             track=track,
             channels=channel_names(channels, channel_count),
             epoch_utc=epoch_utc,
@@ -162,7 +172,32 @@ class Capture:
             provenance=self.provenance.after("select channel", channel=name),
         )
 
+    def to_xarray(self) -> Any:
+        """The samples as an xarray.DataArray of (channel, pulse, frequency_hz), with the geometry as coordinates."""
+        return capture_to_xarray(self)
+
+    def to_networks(self) -> list[Any]:
+        """A scikit-rf Network for each valid pulse, with its pose in `params`.
+
+        S-parameters keep their places, and other channels fill the matrix row by row. The rest of it is zero.
+        """
+        return capture_to_networks(self)
+
+    @classmethod
+    def from_networks(cls, networks: Any, **fields: Any) -> Self:
+        """A capture with a pulse for each scikit-rf Network, and a channel for each S-parameter.
+
+        Args:
+            networks: a Network, or a list or a NetworkSet of them.
+            fields: the capture's other arguments, such as `angle_deg`. Raw sweeps with a `range_m` also need
+                `reference_range_m=0`.
+        """
+        fields.setdefault("provenance", Provenance().after("import"))
+        return cls(**(fields_of_networks(networks) | fields))
+
     def _check_geometry(self) -> None:
+        if self.elevation_deg is not None and self.angle_deg is None:
+            raise InputError("elevation_deg needs angle_deg; with antenna_m, the height is in the positions")
         if self.antenna_m is not None and (self.angle_deg is not None or self.range_m is not None):
             raise InputError("antenna_m replaces angle_deg and range_m; give the positions or the angles, not both")
         if self.beamwidth_deg is not None and self.antenna_gain is not None:
@@ -172,7 +207,9 @@ class Capture:
         if self.range_m is not None and (self.range_m <= 0).any():
             raise InputError("range_m must be above zero; leave it out for the far field")
         for name, positions in (("antenna_m", self.antenna_m), ("receiver_m", self.receiver_m)):
-            if positions is not None and not positions[self.valid].any(axis=1).all():
+            # A rail or a scanner may pass through the origin. Two pulses in a row there are positions never filled in.
+            at_origin: Any = np.zeros(1, bool) if positions is None else ~positions[self.valid].any(axis=1)
+            if at_origin.size and (at_origin.all() or (at_origin[1:] & at_origin[:-1]).any()):
                 raise InputError(f"{name} holds (0, 0, 0), but the origin is the target's centre; shift the positions")
 
     def _check_finite(self) -> None:
@@ -191,6 +228,11 @@ def valid_samples(capture: Capture) -> Complex:
     if capture.valid.all():
         return capture.samples
     return np.where(capture.valid[:, None], capture.samples, 0)
+
+
+def require_phase(capture: Capture) -> None:
+    if capture.magnitude_only:
+        raise InputError("this capture holds levels with no phase, so it has no range or image; only rcs takes it")
 
 
 def is_raw_import(capture: Capture) -> bool:
@@ -253,6 +295,13 @@ def _shaped(name: str, value: ArrayLike | None, *shapes: tuple[int, ...]) -> Rea
         wanted = " or ".join(str(shape) if shape else "a scalar" for shape in shapes)
         raise InputError(f"{name} has shape {array.shape}, but samples has {shapes[0][0]} pulses; it must be {wanted}")
     return array
+
+
+def _elevation(elevation_deg: ArrayLike | None, pulses: int) -> Real | None:
+    angles = _shaped("elevation_deg", elevation_deg, (pulses,), ())
+    if angles is not None and (abs(angles) > 90).any():
+        raise InputError("elevation_deg must be from -90 to 90; a solver's theta is 90 less the elevation")
+    return frozen(np.broadcast_to(angles, pulses), np.float64) if angles is not None and angles.any() else None
 
 
 def _dwell(dwell_s: float | None) -> float | None:

@@ -1,12 +1,13 @@
 """Where the antennas stood for each pulse, whichever way the capture says it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from isarlab.core._arrays import Real, typical_step
 from isarlab.core._capture import Capture
 from isarlab.core._errors import InputError
+from isarlab.core._rail import rail_through
 
 SPEED_OF_LIGHT_M_S = 299_792_458.0
 
@@ -16,11 +17,11 @@ def wavenumber(frequency_hz: Real) -> Real:
     return 4 * np.pi / SPEED_OF_LIGHT_M_S * frequency_hz
 
 
-def antenna_positions(angle_deg: Real, range_m: Real | float, elevation_deg: float = 0.0) -> Real:
+def antenna_positions(angle_deg: Real, range_m: Real | float, elevation_deg: Real | float = 0.0) -> Real:
     """(pulse, 3): the antenna in the frame of a target on a turntable."""
     angle, elevation = np.radians(angle_deg), np.radians(elevation_deg)
     level = np.cos(elevation)
-    direction = [-level * np.sin(angle), -level * np.cos(angle), np.full_like(angle, np.sin(elevation))]
+    direction = [-level * np.sin(angle), -level * np.cos(angle), np.sin(elevation) + np.zeros_like(angle)]
     return np.stack(direction, axis=-1) * np.asarray(range_m)[..., None]
 
 
@@ -52,16 +53,22 @@ class Geometry:
         antennas_m: (antenna, pulse, 3); two antennas if bistatic. Unit vectors in the far field.
         offset_m: (pulse), how far the centre lies beyond the range of zero phase.
         far_field: whether the waves are plane.
+        focus_m: (3), where the scene is taken to be. It is the centre, unless the antennas pass through that.
     """
 
     antennas_m: Real
     offset_m: Real
     far_field: bool
+    focus_m: Real = field(default_factory=lambda: np.zeros(3))
+
+    def sight(self) -> Real:
+        """(pulse, 3): from the focus to the antenna, of unit length; or the mean of the two for a pair."""
+        towards_m = self.antennas_m - self.focus_m
+        return (towards_m / np.maximum(np.linalg.norm(towards_m, axis=-1, keepdims=True), 1e-300)).mean(axis=0)
 
     def look(self) -> Real:
-        """(pulse, 2): the growth of range with x and with y, at the centre."""
-        unit = self.antennas_m / np.linalg.norm(self.antennas_m, axis=-1, keepdims=True)
-        return -unit.mean(axis=0)[:, :2]
+        """(pulse, 2): the growth of range with x and with y, at the focus."""
+        return -self.sight()[:, :2]
 
     def aspect_rad(self) -> Real:
         """(pulse): the turntable angle that gives each look, unwrapped so that the sector is in one piece."""
@@ -100,8 +107,23 @@ def geometry_of(capture: Capture) -> Geometry:
             "add range_m, or leave reference_range_m out if the phase already refers to the centre"
         )
     else:
-        antennas = [antenna_positions(capture.angle_deg, 1.0 if capture.range_m is None else capture.range_m)]
-    return Geometry(np.stack(antennas)[:, capture.valid], centre_offset_m(capture)[capture.valid], far_field)
+        range_m = 1.0 if capture.range_m is None else capture.range_m
+        elevation_deg = 0.0 if capture.elevation_deg is None else capture.elevation_deg
+        antennas = [antenna_positions(capture.angle_deg, range_m, elevation_deg)]
+    antennas_m = np.stack(antennas)[:, capture.valid]
+    focus_m = np.zeros(3) if capture.antenna_m is None else _focus_m(antennas_m, capture.frequency_hz)
+    return Geometry(antennas_m, centre_offset_m(capture)[capture.valid], far_field, focus_m)
+
+
+def _focus_m(antennas_m: Real, frequency_hz: Real) -> Real:
+    """Ahead of a rail that passes the origin, it is half way to the unambiguous range."""
+    middles_m = antennas_m[..., :2].mean(axis=0)
+    near = np.linalg.norm(middles_m, axis=1).min() < 2 * np.ptp(middles_m, axis=0).max()
+    if not near or (rail := rail_through(antennas_m)) is None or not rail.passes_the_origin:
+        return np.zeros(3)
+    step_hz = typical_step(frequency_hz)
+    focus_m = rail.middle_m + rail.ahead * (SPEED_OF_LIGHT_M_S / (4 * step_hz) if step_hz else rail.length_m)
+    return np.array([focus_m.real, focus_m.imag, 0.0])
 
 
 def valid_angles_deg(capture: Capture) -> Real:
@@ -118,7 +140,7 @@ def valid_angles_deg(capture: Capture) -> Real:
 def is_whole_circle(aspect_rad: Real) -> bool:
     """Whether the aspects close on themselves, leaving a gap of a few steps at most."""
     gap = 2 * np.pi - float(np.ptp(aspect_rad))
-    return gap <= min(3.5 * typical_step(aspect_rad), np.pi / 3)
+    return gap <= min(3.5 * typical_step(np.unique(aspect_rad.round(9))), np.pi / 3)
 
 
 def _in_one_piece(angle_rad: Real) -> Real:

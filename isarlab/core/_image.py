@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
@@ -10,6 +10,7 @@ from isarlab.core._arrays import Complex, Real, ascending_axis, finite_real, fro
 from isarlab.core._capture import Capture, channel_index, channel_names
 from isarlab.core._errors import InputError
 from isarlab.core._geometry import has_geometry
+from isarlab.core._interchange import labelled
 from isarlab.core._provenance import Provenance
 
 COLUMN_AXES = ("x_m", "doppler_hz", "doppler_cycles_per_pulse")
@@ -89,6 +90,14 @@ class Image:
         """This image with the named channel alone."""
         index = channel_index(self.channels, name)
         return replace(self, values=self.values[index], channels=(self.channels[index],))
+
+    def to_xarray(self) -> Any:
+        """The pixels as an xarray.DataArray of (channel, y_m, x_m), or with Doppler in place of x_m."""
+        name, columns = column_axis(self)
+        coords = {"channel": self.channels, "y_m": self.y_m, name: columns}
+        return labelled(
+            "image", self.values, tuple(coords), coords, scale=self.scale, may_be_mirrored=self.may_be_mirrored
+        )
 
 
 def cross_range_axis(capture: Capture) -> str:

@@ -1,8 +1,10 @@
 """Echo against range, for each pulse."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from isarlab.core._arrays import Complex, Real, finite_real, frozen_complex
+from isarlab.core._interchange import labelled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,3 +25,7 @@ class RangeProfiles:
     def __repr__(self) -> str:
         channels, pulses, bins = self.values.shape
         return f"<RangeProfiles: {channels} channels x {pulses} pulses x {bins} ranges>"
+
+    def to_xarray(self) -> Any:
+        """The values as an xarray.DataArray of (channel, pulse, range_m)."""
+        return labelled("profiles", self.values, ("channel", "pulse", "range_m"), {"range_m": self.range_m})

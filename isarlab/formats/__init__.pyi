@@ -6,6 +6,7 @@ from ._containers import (
     read_labels as read_labels,
     read_record as read_record,
     require_intact as require_intact,
+    true_suffix as true_suffix,
     write_record as write_record,
 )
 from ._files import (
@@ -17,6 +18,12 @@ from ._files import (
     load_result as load_result,
     source_files as source_files,
 )
-from ._saving import Value as Value, record_of as record_of, require_suffix as require_suffix, save as save
-from ._text import read_text as read_text
+from ._saving import (
+    CAPTURE_TEXT_SUFFIXES as CAPTURE_TEXT_SUFFIXES,
+    Value as Value,
+    capture_texts as capture_texts,
+    record_of as record_of,
+    require_suffix as require_suffix,
+    save as save,
+)
 from ._yaml import parse_yaml as parse_yaml, read_yaml as read_yaml

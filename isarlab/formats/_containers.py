@@ -19,12 +19,24 @@ Record = dict[str, Any]
 
 _LARGEST_MAT_VARIABLE = 2**31 - 1024
 _DEEPEST = 32
+_MARKS = {b"MATLAB 5": ".mat", b"MATLAB 7": ".mat", b"\x89HDF": ".h5", b"\x93NUMPY": ".npy", b"RIFF": ".wav"}
 
 
 def read_record(path: Path) -> Record:
     require_file(path)
     with reading(path):
-        return _READERS[path.suffix.lower()](path)
+        return _READERS[true_suffix(path)](path)
+
+
+def true_suffix(path: Path) -> str:
+    """That of a file of arrays or a recording, by its first bytes, whatever its name. Or else its own."""
+    if path.suffix.lower() in (*_READERS, ".sigmf-data") or not path.is_file():
+        return path.suffix.lower()
+    with reading(path), path.open("rb") as file:
+        start = file.read(64)
+    if start.startswith(b"PK\x03\x04"):
+        return ".npz" if b".npy" in start else path.suffix.lower()
+    return next((suffix for mark, suffix in _MARKS.items() if start.startswith(mark)), path.suffix.lower())
 
 
 def read_labels(path: Path, names: Sequence[str]) -> Record:
@@ -108,7 +120,8 @@ def _read_h5(path: Path, matlab: bool = False) -> Record:
     record: Record = {}
 
     def take(name: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset) and not (matlab and name.startswith("#")):
+        # MATLAB's references and PyTables' indices hold no data of their own.
+        if isinstance(item, h5py.Dataset) and not (matlab and name.startswith("#")) and "/_i_" not in f"/{name}":
             if name.count("/") > _DEEPEST:
                 raise InputError(f"{path} nests more than {_DEEPEST} deep")
             _require_room(path, name, math.prod(item.shape or ()) * item.dtype.itemsize)
@@ -132,12 +145,18 @@ def _dataset_value(dataset: Any, matlab: bool) -> Any:
         real, imaginary = (value[name] for name in dataset.dtype.names)
         value = real + 1j * imaginary
     if not matlab:
-        return value
+        return _fields_apart(value)
     text = dataset.attrs.get("MATLAB_class") in (b"char", "char")
     if dataset.attrs.get("MATLAB_empty"):
         return "" if text else np.empty((0, 0))
     # MATLAB stores its columns as HDF5's rows.
     return value.T.astype("<u2").tobytes().decode("utf-16-le", "replace") if text else value.T
+
+
+def _fields_apart(value: Any) -> Any:
+    """A compound table is read as a group of its columns."""
+    names = getattr(getattr(value, "dtype", None), "names", None)
+    return {name: _fields_apart(value[name]) for name in names} if names else value
 
 
 def _read_npy(path: Path) -> Record:
@@ -149,7 +168,7 @@ def _read_npy(path: Path) -> Record:
             raise
         raise InputError(f"{path} holds pickled objects, which are never opened; save a plain array") from None
     _require_room(path, path.stem, mapped.nbytes)
-    return {"": np.array(mapped)}
+    return _fields_apart(np.array(mapped)) if mapped.dtype.names else {"": np.array(mapped)}
 
 
 def _read_npz(path: Path, only: Sequence[str] | None = None) -> Record:
@@ -169,7 +188,7 @@ def _read_npz(path: Path, only: Sequence[str] | None = None) -> Record:
                     raise InputError(
                         f"{path}: '{name}' holds pickled objects, which are never opened; save it as a plain array"
                     ) from None
-            record[name] = str(array) if array.dtype.kind == "U" and array.ndim == 0 else array
+            record[name] = str(array) if array.dtype.kind == "U" and array.ndim == 0 else _fields_apart(array)
     return record
 
 

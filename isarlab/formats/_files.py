@@ -9,7 +9,13 @@ from isarlab.core import Calibration, Capture, Image, InputError, naming, warn
 from isarlab.formats._containers import RECORD_SUFFIXES, read_record, reading, require_file
 from isarlab.formats._saving import Value
 from isarlab.formats._text import read_text
-from isarlab.formats.foreign import is_instrument_file, load_folder, load_instrument_file, sweep_files
+from isarlab.formats.foreign import (
+    is_instrument_file,
+    load_folder,
+    load_instrument_file,
+    read_result_table,
+    sweep_files,
+)
 from isarlab.formats.native import (
     JOURNAL_SUFFIX,
     RESULT_FORMATS,
@@ -25,7 +31,7 @@ _BARE_SUFFIXES = (".npy", ".wav", ".sigmf-meta", ".sigmf-data")
 
 
 def load(path: str | os.PathLike[str]) -> Capture:
-    """Read a capture: .h5, .npz or .mat; a Touchstone, CITI or CSV file, or a folder of them; or a .yaml descriptor."""
+    """Read a capture: isarlab's own; a VNA's or a solver's export, a table, or a folder of them; or a descriptor."""
     value = load_any(Path(path))
     if not isinstance(value, Capture):
         raise InputError(f"{path} holds an image, not a capture; give the file that it was made from")
@@ -50,10 +56,14 @@ def load_calibration(path: str | os.PathLike[str]) -> Calibration:
 
 
 def load_result(path: str | os.PathLike[str]) -> Value:
-    """Read any value that `save` wrote as .h5, .npz or .mat; or a plan, a check or a batch's result as .json."""
+    """Read any value that `save` wrote as .h5, .npz, .mat or .csv; or a plan, a check or a batch's result as .json."""
     path, suffix = Path(path), Path(path).suffix.lower()
+    if suffix == ".csv":
+        return read_result_table(path) or load(path)
     if suffix not in (*RECORD_SUFFIXES, ".json"):
-        raise InputError(f"cannot read {path}; a saved value's name ends in one of {', '.join(RECORD_SUFFIXES)}, .json")
+        raise InputError(
+            f"cannot read {path}; a saved value's name ends in one of {', '.join(RECORD_SUFFIXES)}, .csv, .json"
+        )
     with reading(path):
         record = dict(json.loads(read_text(path))) if suffix == ".json" else read_record(path)
     kind = str(record.get("format"))
@@ -83,8 +93,8 @@ def load_any(path: Path) -> Capture | Image:
 
         return load_described(path)
     if path.suffix.lower() not in RECORD_SUFFIXES:
-        known = ", ".join((*RECORD_SUFFIXES, *DESCRIPTOR_SUFFIXES, ".s2p", ".cti", ".csv"))
-        raise InputError(f"cannot tell what {path} holds; its name must end in one of {known}")
+        known = ", ".join((*RECORD_SUFFIXES, *DESCRIPTOR_SUFFIXES, ".s2p", ".cti", ".csv", ".xlsx", ".ffe"))
+        raise InputError(f"cannot tell what {path} holds; its name must end in one of {known}, or a descriptor name it")
     record = read_record(path)
     with naming(path):
         return from_record(record)

@@ -1,6 +1,7 @@
 """Writes a record as HDF5. The library crashes the process after a failed write, so it is never told of one."""
 
 import io
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,13 @@ import h5py
 import numpy as np
 
 _SAMPLES_IN_A_CHUNK = 2**13
+# By format and array, each dimension's scale: the first of these names that the file has, or else a count.
+_AXES = {
+    "isarlab-capture": {"samples": ("channel", "angle_deg time_s pulse", "frequency_hz")},
+    "isarlab-image": {"image": ("channel", "y_m", "x_m doppler_hz doppler_cycles_per_pulse")},
+    "isarlab-rcs": dict.fromkeys(("values", "measured"), ("channel", "angle_deg", "frequency_hz")),
+    "isarlab-profiles": {"values": ("channel", "pulse", "range_m")},
+}
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,26 @@ def write_hdf5(path: Path, record: dict[str, Any]) -> None:
                     data = array.astype(np.uint8) if array.dtype == bool else array
                     file.create_dataset(name, data=data, fletcher32=array.ndim > 0)
                 disk.raise_failure()
+            _attach_scales(file)
         disk.raise_failure()
+
+
+def _attach_scales(file: Any) -> None:
+    """Dimension scales let HDF5 viewers, and netCDF readers such as xarray, put the true axes on an array."""
+    for name, choices in _AXES.get(file.attrs.get("format"), {}).items():
+        for dimension, (names, size) in enumerate(zip(choices, file[name].shape, strict=True)):
+            axis = next((axis for axis in names.split() if axis in file), names.split()[-1])
+            if axis == "channel" and axis not in file:
+                texts = json.loads(file.attrs.get("details", "{}")).get("channels") or json.loads(
+                    file.attrs.get("channels", "0")
+                )
+                data = np.array([text.encode(errors="replace") for text in texts]) if texts else np.arange(size)
+                file.create_dataset(axis, data=data, fletcher32=True)
+            elif axis not in file:
+                file.create_dataset(axis, data=np.arange(size), fletcher32=True)
+            file[axis].make_scale(axis)
+            file[name].dims[dimension].attach_scale(file[axis])
+            file[name].dims[dimension].label = axis
 
 
 def _write_in_pieces(file: Any, name: str, array: Streamed, disk: "_QuietFile") -> None:

@@ -19,9 +19,11 @@ from isarlab.core import (
 )
 from isarlab.formats._atomic import write_bytes
 from isarlab.formats._containers import RECORD_SUFFIXES, Record, write_record
+from isarlab.formats.foreign import is_touchstone, touchstone_files
 from isarlab.formats.native import (
     Result,
     calibration_to_record,
+    capture_table,
     result_to_json,
     result_to_record,
     to_record,
@@ -32,6 +34,7 @@ from isarlab.formats.native import (
 )
 
 Value: TypeAlias = Capture | Image | Calibration | Result
+CAPTURE_TEXT_SUFFIXES = (".csv", ".s1p", ".s2p", ".s3p", ".s4p")
 
 
 def _write_json(path: Path, value: Plan | CheckReport | BatchResult) -> None:
@@ -54,16 +57,28 @@ def save(value: Value, path: str | os.PathLike[str]) -> None:
     Args:
         value: whatever a function of isarlab returns.
         path: .h5, .npz or .mat for any value. An RCS pattern, scatterers, a track and a batch's result may also be
-            .csv; scatterers, a plan, a check's report and a batch's result may be .json.
+            .csv; scatterers, a plan, a check's report and a batch's result may be .json. A capture may be .csv,
+            or Touchstone, such as .s2p; several sweeps then go into files beside `path`, each named for its angle.
     """
     if not isinstance(value, Value):
         raise InputError(f"cannot save a {type(value).__name__}; give a whole value that isarlab has returned")
     path, writers = Path(path), _TEXT_WRITERS.get(type(value), {})
-    require_suffix(path, (*RECORD_SUFFIXES, *writers))
+    if isinstance(value, Capture) and (texts := capture_texts(value, path)):
+        for name, content in texts.items():
+            write_bytes(name, content)
+        return
+    require_suffix(path, (*RECORD_SUFFIXES, *(CAPTURE_TEXT_SUFFIXES if isinstance(value, Capture) else writers)))
     if path.suffix.lower() in writers:
         writers[path.suffix.lower()](path, value)
     else:
         write_record(path, record_of(value))
+
+
+def capture_texts(capture: Capture, path: Path) -> dict[Path, bytes]:
+    """The files that a CSV's or a Touchstone file's name stands for; none for any other name."""
+    if path.suffix.lower() == ".csv":
+        return {path: capture_table(capture)}
+    return touchstone_files(capture, path) if is_touchstone(path) else {}
 
 
 def record_of(value: Value) -> Record:

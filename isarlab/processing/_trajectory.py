@@ -44,4 +44,5 @@ def trajectory(capture: Capture) -> Callable[[Real], Real]:
         return lambda delays_s: np.stack([antenna(delays_s) for antenna in antennas])
     angle_deg = follow(capture.angle_deg, period=360)
     range_m = follow(np.broadcast_to(1.0 if capture.range_m is None else capture.range_m, capture.valid.shape))
-    return lambda delays_s: antenna_positions(angle_deg(delays_s), range_m(delays_s))[None]
+    elevation_deg = follow(0 * capture.angle_deg if capture.elevation_deg is None else capture.elevation_deg)
+    return lambda delays_s: antenna_positions(angle_deg(delays_s), range_m(delays_s), elevation_deg(delays_s))[None]

@@ -1,13 +1,14 @@
 """An RCS pattern as a polar plot and as a page."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from isarlab.core import Mask, RcsPattern, Real
+from isarlab.core import Mask, RcsPattern, Real, main_cut
 from isarlab.reports._html import Page
 from isarlab.reports._plots import png
 from isarlab.reports._report import add_calibration, add_steps
@@ -24,6 +25,10 @@ def rcs_facts(
     first, last = sector_deg or (pattern.angle_deg[sector].min(), pattern.angle_deg[sector].max())
     step = pattern.nearest(frequency_hz)
     facts["Sector"] = f"{first:g} to {last:g} deg, at {pattern.frequency_hz[step] / 1e9:.6g} GHz"
+    if pattern.elevation_deg is not None:
+        facts["Elevation"] = (
+            " to ".join(f"{end:g}" for end in np.unique(np.quantile(pattern.elevation_deg[sector], [0, 1]))) + " deg"
+        )
     for name, (mean_db, median_db) in zip(pattern.channels, pattern.sector_db(frequency_hz, sector_deg), strict=True):
         facts[name] = f"mean {mean_db:.2f} {unit}, median {median_db:.2f} {unit}"
     facts |= _uncertainty_facts(pattern, step, sector)
@@ -36,6 +41,8 @@ def rcs_facts(
 
 
 def _uncertainty_facts(pattern: RcsPattern, step: int, sector: Mask) -> dict[str, str]:
+    if set(pattern.terms) <= set(pattern.uncounted):
+        return {"Uncertainty": "unknown"}
     facts = {}
     for channel, name in enumerate(pattern.channels):
         at_peak_db, median_db = _peak_and_median(pattern, pattern.uncertainty_db[channel], channel, step, sector)
@@ -63,11 +70,12 @@ def _peak_and_median(
 
 def rcs_picture(pattern: RcsPattern, title: str, frequency_hz: float | None) -> bytes:
     """Seen from above, with each level drawn towards where the radar stood; and unrolled, for reading off."""
+    pattern, label = _cut_to_draw(pattern)
     step, span_deg = pattern.nearest(frequency_hz), np.ptp(pattern.angle_deg)
     figure = Figure(figsize=(11, 5.2), layout="constrained")
     cells = figure.add_gridspec(1, 2, width_ratios=(1, 1.4))
     polar = figure.add_subplot(cells[0], projection="polar", theta_offset=-np.pi / 2, theta_direction=-1)
-    flat = figure.add_subplot(cells[1], xlabel="Angle (deg)", ylabel=_unit(pattern))
+    flat = figure.add_subplot(cells[1], xlabel=label, ylabel=_unit(pattern))
     _draw(polar, pattern, step, np.pi / 180)
     _draw(flat, pattern, step, 1.0)
     if 2 < span_deg <= 180:
@@ -77,6 +85,21 @@ def rcs_picture(pattern: RcsPattern, title: str, frequency_hz: float | None) -> 
     figure.suptitle(f"{title}: {_unit(pattern)} at {pattern.frequency_hz[step] / 1e9:.6g} GHz", parse_math=False)
     figure.legend(*flat.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return png(figure)
+
+
+def _cut_to_draw(pattern: RcsPattern) -> tuple[RcsPattern, str]:
+    """And the name of its axis. A cut in elevation is drawn against that."""
+    if pattern.elevation_deg is None:
+        return pattern, "Angle (deg)"
+    cut = main_cut(pattern)
+    upright = np.ptp(pattern.angle_deg[cut] % 180) < 1e-6 < np.ptp(pattern.elevation_deg[cut])
+    angle_deg, elevation_deg = pattern.angle_deg[cut], pattern.elevation_deg[cut]
+    if upright:  # Over the pole, it goes on past 90.
+        angle_deg = np.where(abs(angle_deg - angle_deg[0]) % 360 < 1, elevation_deg, 180 - elevation_deg)
+    arrays = {name: getattr(pattern, name)[..., cut, :] for name in ("values", "measured", "budget_db")}
+    label = f"Angle (deg), at {np.median(elevation_deg):.4g} deg of elevation"
+    drawn = replace(pattern, **arrays, angle_deg=angle_deg, elevation_deg=None, trusted=pattern.trusted[cut])
+    return drawn, "Elevation (deg)" if upright else label
 
 
 def _draw(axes: Axes, pattern: RcsPattern, step: int, per_deg: float) -> None:
@@ -95,7 +118,8 @@ def _draw(axes: Axes, pattern: RcsPattern, step: int, per_deg: float) -> None:
         (line,) = axes.plot(angles, np.where(trusted, level_db, np.nan), marker=marker, lw=1.2, label=label)
         low_db, high_db = (level_db - spread_db).clip(bottom_db), level_db + spread_db
         band: dict[str, Any] = {"color": line.get_color(), "alpha": 0.25, "lw": 0, "label": f"{label}, two deviations"}
-        axes.fill_between(angles, low_db, high_db, where=trusted.tolist(), **band)
+        if spread_db.any():
+            axes.fill_between(angles, low_db, high_db, where=trusted.tolist(), **band)
         if not trusted.all():
             axes.plot(angles, level_db, "--", color=line.get_color(), lw=0.6, label=f"{label}, not trusted")
     if pattern.noise_floor_db is not None and pattern.noise_floor_db > bottom_db:
@@ -125,7 +149,9 @@ def rcs_report(
         for term, figures_db in (terms | {"all together": pattern.uncertainty_db[channel]}).items():
             at_peak_db, median_db = _peak_and_median(pattern, figures_db, channel, step, sector)
             figures = f"{at_peak_db:.2f} dB at the peak; median {median_db:.2f} dB"
-            rows[f"{term.capitalize()} ({name})"] = "not counted" if term in pattern.uncounted else figures
+            rows[f"{term.capitalize()} ({name})"] = (
+                "not counted" if term in pattern.uncounted or pattern.magnitude_only else figures
+            )
         page.facts(rows)
     page.paragraph(
         "Each is one standard deviation over the sector, and they add as squares. Resonance and multiple bounces are "

@@ -5,7 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core import Capture, Image, InputError, Real, Resolution, Step, centre_range_m, column_axis, resolution_of
+from isarlab.core import (
+    SPOT_PER_CELL,
+    Capture,
+    Image,
+    InputError,
+    Real,
+    Resolution,
+    Step,
+    centre_range_m,
+    column_axis,
+    geometry_of,
+    resolution_of,
+)
 
 _UNITS = {"_m_s": "m/s", "_deg_s": "deg/s", "_percent": "%", "_dbsm": "dBsm", "_dbm": "dBm", "_db": "dB", "_hz": "Hz"}
 _UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_m": "m", "_s": "s", "": ""}
@@ -32,10 +44,11 @@ def capture_facts(capture: Capture) -> dict[str, str]:
         "Pulses": f"{known['pulses']}" + (f", of which {invalid} invalid" if invalid else ""),
         "Frequencies": f"{known['frequencies']}, {_span(capture.frequency_hz / 1e9, 'GHz')}",
         "Geometry": known["geometry"],
-        "Scale": capture.scale,
+        "Scale": capture.scale + ", with no phase" * capture.magnitude_only,
     }
     for label, name, unit in (
         ("Angle", "angle_deg", "deg"),
+        ("Elevation", "elevation_deg", "deg"),
         ("Range to centre", "range_m", "m"),
         ("Zero phase at", "reference_range_m", "m"),
         ("Time", "time_s", "s"),
@@ -51,7 +64,11 @@ def capture_facts(capture: Capture) -> dict[str, str]:
 
 
 def resolution_facts(capture: Capture) -> dict[str, str]:
-    return worded_resolution(_resolution(capture))
+    facts = worded_resolution(_resolution(capture))
+    if capture.antenna_m is not None and capture.valid.any() and (focus_m := geometry_of(capture).focus_m).any():
+        place = ", at x {:.3g} m, y {:.3g} m".format(*focus_m.round(9) + 0.0)
+        facts = {name: fact + place for name, fact in facts.items()}
+    return facts
 
 
 def worded_resolution(resolution: Resolution) -> dict[str, str]:
@@ -59,8 +76,10 @@ def worded_resolution(resolution: Resolution) -> dict[str, str]:
         words = [f"{_length(size)} in {axis}" for size, axis in ((in_range, "range"), (across, "cross-range")) if size]
         return ", ".join(words) or "none"
 
+    spots_m = [cell_m and SPOT_PER_CELL * cell_m for cell_m in (resolution.range_m, resolution.cross_range_m)]
     return {
         "Resolution": pair(resolution.range_m, resolution.cross_range_m),
+        **({"Spot at -3 dB": f"{pair(*spots_m)}, with no window"} if any(spots_m) else {}),
         "Unambiguous extent": pair(resolution.range_extent_m, resolution.cross_range_extent_m),
     }
 
@@ -117,6 +136,8 @@ def _capture_summary(capture: Capture) -> dict[str, Any]:
         "geometry": _geometry_name(capture),
         "frequency_hz": _ends(capture.frequency_hz),
         "angle_deg": _ends(capture.angle_deg),
+        "elevation_deg": _ends(capture.elevation_deg),
+        "magnitude_only": capture.magnitude_only,
         "range_m": _ends(centre_range_m(capture)),
         "reference_range_m": _ends(capture.reference_range_m),
         "time_s": _ends(capture.time_s),
@@ -133,7 +154,7 @@ def _image_summary(image: Image) -> dict[str, Any]:
 
 def _resolution(capture: Capture) -> Resolution:
     try:
-        return resolution_of(capture)
+        return Resolution(None, None) if capture.magnitude_only else resolution_of(capture)
     except InputError:  # A capture that cannot be imaged can still be inspected.
         return Resolution(None, None)
 

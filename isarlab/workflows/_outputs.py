@@ -45,7 +45,7 @@ class Outputs:
     overwrite: bool = False
 
     def check(self, paths: Sequence[Path], suffixes: tuple[str, ...], new: Any = None) -> None:
-        """`new` is what will be written, or its class, where that is a capture or a calibration."""
+        """`new` is what will be written, or its class, where that is a capture, a calibration or bytes."""
         for path in paths:
             require_suffix(path, suffixes)
         for path in paths:

@@ -113,7 +113,7 @@ def test_a_flipped_bit_is_noticed(tmp_path):
 def test_a_newer_version_is_refused(tmp_path):
     save(CAPTURES["bare"], tmp_path / "a.h5")
     with h5py.File(tmp_path / "a.h5", "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     with pytest.raises(InputError, match="upgrade isarlab"):
         load(tmp_path / "a.h5")
 

@@ -2,6 +2,7 @@ from ._descriptor import described_files as described_files, load_described as l
 from ._template import (
     described as described,
     recording_template as recording_template,
+    table_template as table_template,
     template as template,
     variables_of as variables_of,
 )

@@ -1,207 +1,216 @@
 """Descriptors: small YAML files that say how someone else's data makes a capture."""
 
-import glob
-import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from isarlab.core import (
-    ARRAY_NAMES,
-    Capture,
-    InputError,
-    Provenance,
-    looks_like_number,
-    naming,
-    parse_quantity,
-    suggest,
-    warn,
-)
+from isarlab.core import ARRAY_NAMES, Capture, InputError, Provenance, antenna_positions, naming, warn
 from isarlab.formats._yaml import read_yaml
+from isarlab.formats.descriptor._finding import file_pairs, matching_files
 from isarlab.formats.descriptor._keys import Descriptor
-from isarlab.formats.descriptor._parts import Part, read_arrays, read_part, variable
-from isarlab.formats.foreign import analytic, natural_order, number_by_pattern, sweep_files
-from isarlab.formats.native import vector
+from isarlab.formats.descriptor._parts import read_part
+from isarlab.formats.descriptor._recipes import Scan
+from isarlab.formats.descriptor._samples import amplitudes_of_levels, response_of, with_gain
+from isarlab.formats.descriptor._selection import chosen, require_known
+from isarlab.formats.foreign import (
+    LongRows,
+    analytic,
+    codes_of,
+    complete_part,
+    from_spherical,
+    same_frequencies,
+    unrounded,
+)
 
 _POSITIONS = ("antenna_m", "receiver_m")
-_RECIPE_KEYS = ("start", "step", "stop", "from_name", "variable", "file", "unit")
+_POSES = ("angle_deg", "elevation_deg", "theta_deg", "phi_deg", "height_m", "range_m", *_POSITIONS)
+_BY_PULSE = (*_POSES, "time_s", "reference_range_m", "valid")
+
+Arrays = dict[str, Any]
 
 
 def described_files(path: Path) -> list[Path]:
-    descriptor = _read(path)
-    patterns = [descriptor.file, descriptor.phase_file, descriptor.imaginary_file]
-    patterns += [recipe.get("file") for _, recipe in descriptor if isinstance(recipe, dict)]
-    return [file for pattern in patterns if pattern for file in _matching_files(path.parent, str(pattern))]
+    patterns = []
+    for descriptor in _read(path).values():
+        patterns += [descriptor.file, descriptor.phase_file, descriptor.imaginary_file]
+        recipes = [one for _, given in descriptor for one in (given if isinstance(given, list) else [given])]
+        patterns += [recipe.get("file") for recipe in recipes if isinstance(recipe, dict)]
+    return [file for pattern in patterns if pattern for file in matching_files(path.parent, str(pattern))]
 
 
 def load_described(path: Path) -> Capture:
-    descriptor = _read(path)
+    descriptors = _read(path)
     with naming(path):
-        parts = [read_part(*pair, descriptor) for pair in _file_pairs(path.parent, descriptor)]
-        first = parts[0]
-        for part in parts:
-            if (part.samples.shape[::2], part.channels) != (first.samples.shape[::2], first.channels):
-                raise InputError(f"{part.path.name} has other channels or frequencies than {first.path.name}")
-        arrays = _arrays(descriptor, parts, path.parent)
-        samples = np.concatenate([part.samples for part in parts], axis=1)
-        if samples.dtype.kind != "c":
-            samples = analytic(samples, ascending=arrays["frequency_hz"].flat[-1] > arrays["frequency_hz"].flat[0])
-            # Real beats have no negative ranges, so their zero is at the radar, never at the centre.
-            if _has_range(arrays):
-                arrays.setdefault("reference_range_m", 0.0)
-        elif descriptor.phase_sign != "-1":
-            samples = samples.conj()
-        if first.channels and _has_range(arrays) and "reference_range_m" not in arrays:
-            warn(f"{path}: phase is taken as zero at the rotation centre; for raw sweeps add reference_range_m: 0")
-        provenance = Provenance().after("import", descriptor=descriptor.model_dump(exclude_none=True), files=len(parts))
-        return Capture(
-            samples,
-            **arrays,
-            from_sweep_files=bool(first.channels),
-            channels=descriptor.channels or first.channels,
-            provenance=provenance,
-        )
+        captures = {name: _capture(descriptor, path) for name, descriptor in descriptors.items()}
+        return captures[""] if "" in captures else _side_by_side(captures, descriptors)
 
 
-def _read(path: Path) -> Descriptor:
+def _read(path: Path) -> dict[str, Descriptor]:
+    """One for each channel that has keys of its own; or else one, under the empty name."""
     content, _ = read_yaml(path)
     if isinstance(content, dict) and "radar" in content:
         raise InputError(f"{path} is a campaign file, not data; run 'isarlab acquire' on it first")
-    return Descriptor.read(content, str(path))
+    channels = content.get("channels") if isinstance(content, dict) else None
+    if not (isinstance(channels, dict) and channels):
+        return {"": Descriptor.read(content, str(path))}
+    shared = content | {"channels": None}
+    return {
+        str(name): Descriptor.read(shared | (own if isinstance(own, dict) else {"samples": own}), f"{path}, {name}")
+        for name, own in channels.items()
+    }
 
 
-def _has_range(arrays: dict[str, Any]) -> bool:
-    return "range_m" in arrays or "antenna_m" in arrays
+def _side_by_side(captures: dict[str, Capture], descriptors: dict[str, Descriptor]) -> Capture:
+    first_name, first = next(iter(captures.items()))
+    for name, capture in captures.items():
+        if len(capture.channels) != 1:
+            raise InputError(f"{name} has {', '.join(capture.channels)}; choose one with samples")
+        if not same_frequencies(capture.frequency_hz, first.frequency_hz) or capture.valid.size != first.valid.size:
+            raise InputError(f"{name} has other frequencies or pulses than {first_name}")
+        for field in (
+            "scale",
+            "magnitude_only",
+            "reference_range_m",
+            *(pose for pose in _POSES if pose in ARRAY_NAMES),
+        ):
+            if not np.array_equal(getattr(capture, field), getattr(first, field)):
+                raise InputError(f"{name} has another {field} than {first_name}")
+    keys = {name: descriptor.model_dump(exclude_none=True) for name, descriptor in descriptors.items()}
+    return replace(
+        first,
+        samples=np.concatenate([capture.samples for capture in captures.values()]),
+        valid=np.all([capture.valid for capture in captures.values()], axis=0),
+        channels=tuple(captures),
+        provenance=Provenance().after("import", descriptor=keys),
+    )
 
 
-def _file_pairs(folder: Path, descriptor: Descriptor) -> list[tuple[Path, Path | None]]:
-    files = _matching_files(folder, descriptor.file)
-    if not (pattern := descriptor.phase_file or descriptor.imaginary_file):
-        return [(file, None) for file in files]
-    partners = _matching_files(folder, pattern)
-    files = [file for file in files if file not in partners]
-    if len(files) != len(partners):
-        raise InputError(f"'{descriptor.file}' names {len(files)} files of its own, and '{pattern}' {len(partners)}")
-    for file, partner in zip(files, partners, strict=True):
-        if len(files) > 1 and re.findall(r"-?[0-9]+", file.stem) != re.findall(r"-?[0-9]+", partner.stem):
-            raise InputError(f"{file.name} would be paired with {partner.name}, which has other numbers in its name")
-    return list(zip(files, partners, strict=True))
+def _capture(descriptor: Descriptor, path: Path) -> Capture:
+    parts = [read_part(*pair, descriptor) for pair in file_pairs(path.parent, descriptor)]
+    first, scan = parts[0], Scan(parts, path.parent)
+    for part in parts:
+        if (part.samples.shape[::2], part.channels) != (first.samples.shape[::2], first.channels):
+            raise InputError(f"{part.path.name} has other channels or frequencies than {first.path.name}")
+    arrays = _arrays(descriptor, scan)
+    arrays["samples"] = with_gain(np.concatenate([part.samples for part in parts], axis=1), descriptor)
+    if "row" in scan.places:
+        arrays = _from_rows(arrays, first.path)
+    if arrays["frequency_hz"].shape != arrays["samples"].shape[2:]:
+        count = arrays["samples"].shape[2]
+        raise InputError(
+            f"frequency_hz has shape {arrays['frequency_hz'].shape}, and the samples call for {count} values"
+        )
+    if descriptor.response is not None:
+        response = response_of(descriptor, first, path.parent, arrays["frequency_hz"], arrays["samples"].shape)
+        arrays["response"] = np.broadcast_to(response, arrays["samples"].shape)
+    arrays = _geometry(_part_of(arrays, descriptor.part or {}, scan))
+
+    labels: dict[str, Any] = {"from_sweep_files": bool(first.channels)} | first.labels
+    labels |= {"scale": descriptor.scale} if descriptor.scale else {}
+    if arrays["samples"].dtype.kind != "c" and (descriptor.magnitude_unit or descriptor.hints().is_rcs):
+        arrays["samples"], labels["magnitude_only"] = amplitudes_of_levels(arrays["samples"], descriptor), True
+    arrays = _with_complex_samples(arrays, descriptor)
+    if first.channels or "row" in scan.places:
+        arrays["frequency_hz"] = unrounded(arrays["frequency_hz"], path)
+        arrays = complete_part(arrays, first.path.name)
+    raw = labels["from_sweep_files"] and labels.get("scale", "uncalibrated") == "uncalibrated"
+    if raw and _has_range(arrays) and "reference_range_m" not in arrays:
+        warn(f"{path}: phase is taken as zero at the rotation centre; for raw sweeps add reference_range_m: 0")
+    provenance = Provenance().after("import", descriptor=descriptor.model_dump(exclude_none=True), files=len(parts))
+    return Capture(**(labels | arrays), channels=descriptor.channels or first.channels, provenance=provenance)
 
 
-def _matching_files(folder: Path, pattern: str) -> list[Path]:
-    """As on Windows, where a descriptor may have been written: in any case, and with either slash."""
-    if (folder / pattern).is_file():
-        return [folder / pattern]
-    if (folder / pattern).is_dir() and (files := sweep_files(folder / pattern)):
-        return files
-    start, slash, name = pattern.replace("\\", "/").rpartition("/")
-    if "[" not in name:
-        name = re.sub("[a-zA-Z]", lambda letter: f"[{letter[0].lower()}{letter[0].upper()}]", name)
-    names = glob.glob(start + slash + name, root_dir=folder)  # noqa: PTH207 - Path.glob takes no absolute pattern
-    if not names:
-        raise InputError(f"no file matches '{pattern}' in {folder.resolve()}; mend 'file'")
-    return [folder / name for name in sorted(names, key=natural_order)]
-
-
-def _arrays(descriptor: Descriptor, parts: list[Part], folder: Path) -> dict[str, Any]:
-    arrays = {}
-    for name in ARRAY_NAMES[1:]:
-        recipe = getattr(descriptor, name, None)
+def _arrays(descriptor: Descriptor, scan: Scan) -> Arrays:
+    def recipe_for(name: str) -> Any:
         # Each recording's clock starts at zero, so their times cannot be joined.
-        if recipe is None and all(name in part.stated for part in parts) and (name != "time_s" or len(parts) == 1):
-            recipe = {"stated": True}
-        if recipe is not None:
-            arrays[name] = _array(name, _resolved(name, recipe, parts, folder), parts)
-    if "frequency_hz" not in arrays:
+        stated = all(name in part.stated for part in scan.parts) and (name != "time_s" or len(scan.parts) == 1)
+        replaced = name in _POSES and (descriptor.antenna_m, descriptor.phi_deg) != (None, None)
+        given = getattr(descriptor, name)
+        return {} if given is None and stated and not replaced else given
+
+    if recipe_for("frequency_hz") is None:
         raise InputError("frequency_hz is missing; add it")
+    of_band = scan.by_pulse if "row" in scan.places else scan.along_band
+    arrays = {"frequency_hz": np.atleast_1d(of_band("frequency_hz", recipe_for("frequency_hz")))}
+    if descriptor.dwell_s is not None:
+        arrays["dwell_s"] = scan.along_band("dwell_s", descriptor.dwell_s).squeeze()
+    for name in _BY_PULSE:
+        if (recipe := recipe_for(name)) is not None:
+            arrays[name] = scan.positions(name, recipe) if name in _POSITIONS else scan.by_pulse(name, recipe)
+    for axis in scan.unused:
+        if axis not in (descriptor.part or {}):
+            raise InputError(f"no array runs along the axis '{axis}'; give one that does, or call it pulse or channel")
     return arrays
 
 
-def _resolved(name: str, recipe: Any, parts: list[Part], folder: Path) -> Any:
-    """The recipes that give the whole axis at once become its values."""
-    count = parts[0].samples.shape[2] if name == "frequency_hz" else sum(part.pulses for part in parts)
-    if isinstance(recipe, list) and name not in _POSITIONS:
-        values = np.array([_number(name, item) for item in recipe])
-    elif isinstance(recipe, dict) and recipe.keys() == {"start", "stop"}:
-        values = np.linspace(_number(name, recipe["start"]), _number(name, recipe["stop"]), count)
-    elif isinstance(recipe, dict) and "file" in recipe and recipe.keys() <= {"file", "variable", "unit"}:
-        file = _matching_files(folder, str(recipe["file"]))[0]
-        values = vector(name, variable(file, read_arrays(file), recipe.get("variable") and str(recipe["variable"])))
-        values = values * _number(name, f"1 {recipe.get('unit', '')}")
-    else:
-        return recipe
-    if values.shape != ((count, 3) if name in _POSITIONS else (count,)):
-        raise InputError(f"{name} has shape {values.shape}, and the samples call for {count} values; check axes")
-    return values
+def _from_rows(arrays: Arrays, path: Path) -> Arrays:
+    """So far each row has been a pulse, with one frequency of its own."""
+    count = arrays["frequency_hz"].size
+    keys = [column for name in _POSES if name in arrays for column in arrays[name].reshape(count, -1).T]
+    if not np.isfinite([arrays["frequency_hz"], *keys]).all():
+        raise InputError(f"{path.name} holds a frequency or a pose that is not a number")
+    poses = codes_of(keys, count)
+    rows = LongRows(arrays["frequency_hz"], poses, 0 * poses, lambda row: f"the sweep at row {row} of {path.name}")
+    if (short := rows.first_short_row()) is not None:
+        warn(f"the sweep at row {short} of {path.name} lacks some frequencies, so it or they are left out")
+    samples = np.concatenate([rows.samples(channel[:, 0]) for channel in arrays["samples"]])
+    by_pulse = {name: rows.by_pulse(arrays[name]) for name in _BY_PULSE if name in arrays}
+    return arrays | by_pulse | {"samples": samples, "frequency_hz": rows.frequency_hz}
 
 
-def _number(name: str, text: Any) -> float:
-    try:
-        return parse_quantity(str(text), name)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
+def _part_of(arrays: Arrays, part: dict[str, Any], scan: Scan) -> Arrays:
+    if not part:
+        return arrays
+    channels, pulses, frequencies = arrays["samples"].shape
+    places = {"pulse": np.arange(pulses)} if "row" in scan.places else scan.places
+    values = {name: arrays[name] for name in _BY_PULSE if name in arrays and name not in _POSITIONS}
+    require_known(part, [*places, *values, "channel", "frequency", "frequency_hz"])
+    kept = chosen(part, places, values, pulses)
+    band = chosen(part, {"frequency": np.arange(frequencies)}, {"frequency_hz": arrays["frequency_hz"]}, frequencies)
+    cube = np.ix_(chosen(part, {"channel": np.arange(channels)}, {}, channels), kept, band)
+    if "dwell_s" in arrays and not band[: band.sum()].all():
+        raise InputError("part: with dwell_s, the frequencies that are kept must be the sweep's first")
+    cut = {name: arrays[name][kept] for name in _BY_PULSE if name in arrays}
+    cut |= {name: arrays[name][cube] for name in ("samples", "response") if name in arrays}
+    return arrays | cut | {"frequency_hz": arrays["frequency_hz"][band]}
 
 
-def _array(name: str, recipe: Any, parts: list[Part]) -> Any:
-    if name in _POSITIONS:
-        return _positions(name, recipe, parts)
-    if name in ("frequency_hz", "dwell_s"):
-        values = [_evaluate(name, recipe, part, 0, part.samples.shape[2]) for part in parts]
-        for part, value in zip(parts, values, strict=True):
-            if value.shape != values[0].shape or not np.allclose(value, values[0], rtol=1e-7, atol=0):
-                raise InputError(f"{name} in {part.path.name} differs from that in {parts[0].path.name}")
-        return values[0].squeeze() if name == "dwell_s" else values[0]
-    values = _along_pulses(name, recipe, parts)
-    return values[0] if name.endswith("range_m") and np.ptp(values) == 0 else values
+def _geometry(arrays: Arrays) -> Arrays:
+    """In a capture's own terms."""
+    arrays = dict(arrays)
+    if "phi_deg" in arrays:
+        arrays |= from_spherical(arrays.pop("theta_deg"), arrays.pop("phi_deg"))
+    if "height_m" in arrays:
+        if "angle_deg" not in arrays or "range_m" not in arrays or np.any(arrays.pop("elevation_deg", 0)):
+            raise InputError("height_m needs angle_deg and range_m, the level distance to the axis, and no elevation")
+        arrays["antenna_m"] = antenna_positions(arrays.pop("angle_deg"), arrays.pop("range_m"))
+        arrays["antenna_m"][:, 2] = arrays.pop("height_m")
+    for name in ("range_m", "reference_range_m"):
+        if name in arrays and np.ptp(arrays[name]) == 0:
+            arrays[name] = arrays[name][0]
+    return arrays
 
 
-def _along_pulses(name: str, recipe: Any, parts: list[Part]) -> Any:
-    pieces, first = [], 0
-    for part in parts:
-        piece = _evaluate(name, recipe, part, first, part.pulses)
-        if piece.shape not in ((1,), (part.pulses,)):
-            raise InputError(
-                f"{name} has shape {piece.shape}, but {part.path.name} has {part.pulses} pulses; check axes"
-            )
-        pieces.append(np.broadcast_to(piece, part.pulses))
-        first += part.pulses
-    return np.concatenate(pieces)
+def _with_complex_samples(arrays: Arrays, descriptor: Descriptor) -> Arrays:
+    arrays = dict(arrays)
+    samples, beats = arrays["samples"], arrays["samples"].dtype.kind != "c"
+    if beats:
+        samples = analytic(samples, ascending=arrays["frequency_hz"][-1] > arrays["frequency_hz"][0])
+        # Real beats have no negative ranges, so their zero is at the radar, never at the centre.
+        if _has_range(arrays):
+            arrays.setdefault("reference_range_m", 0.0)
+    if (response := arrays.pop("response", None)) is not None:
+        if not (np.isfinite(response) & (response != 0)).all():
+            raise InputError("response holds a zero or a NaN, which cannot be divided by; leave those out with part")
+        with np.errstate(invalid="ignore"):
+            samples = samples / response
+    if descriptor.remove_mean:
+        whole = np.isfinite(samples).all(axis=(0, 2)) & (arrays.get("valid", 1) != 0)
+        samples = samples - samples[:, whole].sum(axis=1, keepdims=True) / max(whole.sum(), 1)
+    return arrays | {"samples": samples if beats or descriptor.phase_sign == "-1" else samples.conj()}
 
 
-def _positions(name: str, recipe: Any, parts: list[Part]) -> Any:
-    if isinstance(recipe, np.ndarray):
-        return recipe
-    if isinstance(recipe, list) and len(recipe) == 3:
-        return np.stack([_along_pulses(name, coordinate, parts) for coordinate in recipe], axis=1)
-    if not isinstance(recipe, str) or looks_like_number(recipe):
-        raise InputError(f"{name} must be [x, y, z], or a variable with those three columns")
-    tables = [part.variable(recipe) for part in parts]
-    for part, table in zip(parts, tables, strict=True):
-        if table.shape not in ((part.pulses, 3), (3, part.pulses)):
-            raise InputError(f"'{recipe}' has shape {table.shape}; {name} must be ({part.pulses}, 3)")
-    return np.concatenate([table if table.shape[1] == 3 else table.T for table in tables])
-
-
-def _evaluate(name: str, recipe: Any, part: Part, first: int, count: int) -> Any:
-    """One file's values, which are numbers `first` to `first + count` of the whole axis."""
-    if isinstance(recipe, np.ndarray):
-        return recipe[first : first + count]
-    if isinstance(recipe, str):
-        return np.array([_number(name, recipe)]) if looks_like_number(recipe) else vector(name, part.variable(recipe))
-    if isinstance(recipe, dict):
-        if recipe.get("stated") is True:
-            return part.stated[name]
-        if recipe.keys() == {"start", "step"}:
-            return _number(name, recipe["start"]) + _number(name, recipe["step"]) * np.arange(first, first + count)
-        factor = _number(name, f"1 {recipe.get('unit', '')}")
-        if recipe.keys() - {"unit"} == {"from_name"}:
-            return factor * np.array([_number(name, number_by_pattern(str(recipe["from_name"]), part.path.name))])
-        if recipe.keys() - {"unit"} == {"variable"}:
-            return factor * vector(name, part.variable(str(recipe["variable"]))).astype(float)
-        for key in recipe.keys() - set(_RECIPE_KEYS):
-            raise InputError(f"{name}: unknown key '{key}'; {suggest(key, _RECIPE_KEYS)}")
-    raise InputError(
-        f"{name} must be a variable's name, a number, a list, {{start, step}}, {{start, stop}}, {{from_name}}, "
-        "{variable, unit} or {file}"
-    )
+def _has_range(arrays: Arrays) -> bool:
+    return "range_m" in arrays or "antenna_m" in arrays

@@ -7,11 +7,12 @@ from itertools import takewhile
 import numpy as np
 
 from isarlab.core import InputError, Real, warn
+from isarlab.formats.foreign.tables import UNITS
 
 _DIGITS = r"[0-9]+(?:[.,p][0-9]+)?"
 _SIGNS = {"": 1, "+": 1, "p": 1, "pos": 1, "plus": 1, "-": -1, "\u2212": -1, "m": -1, "n": -1, "neg": -1, "minus": -1}
 _SIGNED = f"({'|'.join(map(re.escape, sorted(_SIGNS, key=len, reverse=True)))})({_DIGITS})"
-_ANGLE_WORDS = r"az|ang|deg|°|theta|phi|rot|asp"
+_ANGLE_WORDS = r"(?<![a-z])(az|azi|azim|azimuth?|ang|angle|winkel|theta|phi|rot|rotation|asp|aspect|yaw)(?![a-z])|deg|°"
 
 
 def natural_order(name: str) -> list[int | str]:
@@ -43,10 +44,21 @@ def angles_in(stems: Sequence[str]) -> Real:
         raise InputError("the names do not differ in one number alone")
     values = np.array([_unsigned(digits) for digits in columns[place]])
     values *= _signs(columns[place - 1], values, first=place == 1)
-    counting = values.min() in (0, 1) and np.array_equal(np.sort(values), values.min() + np.arange(values.size))
-    if counting and not re.search(_ANGLE_WORDS, stems[0].lower()):
+    before, after = (re.findall("[a-z]+|°", columns[at][0]) for at in (place - 1, place + 1))
+    stated = (
+        after[0] if after and (after[0] in UNITS) and (len(after[0]) > 2 or columns[place + 1][0][0].isalpha()) else ""
+    )
+    stated = stated or (before[-1] if before and before[-1] in ("rad", "mrad") else "")
+    if stated and UNITS[stated].kind != "angle":
+        raise InputError(f"the number in '{stems[0]}' is in {stated}, which is no angle")
+    # No counter or clock has a sign or a fraction.
+    may_count = values.min() >= 0 and not (values % 1).any()
+    named = re.search(
+        _ANGLE_WORDS, " ".join([re.sub("(m|n|p|neg|pos)$", "", word) for word in before[-2:]] + before[-2:] + after[:1])
+    )
+    if may_count and not stated and not named:
         warn(f"the numbers in names such as '{stems[0]}' are read as degrees; if they only count, write a descriptor")
-    return values + 0.0
+    return values * (UNITS[stated].factor if stated else 1) + 0.0
 
 
 def pattern_like(name: str) -> str:

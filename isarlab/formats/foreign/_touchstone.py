@@ -4,6 +4,7 @@ The parser is our own because it holds each line to its count of numbers, and so
 reads the numbers as a stream turns an extra column, or a lost one, into plausible wrong values.
 """
 
+import json
 import re
 from contextlib import suppress
 from itertools import chain
@@ -11,10 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from isarlab.core import InputError, Real, warn
+from isarlab.core import POSE_ARRAYS, POSE_LABELS, InputError, Real, warn
 from isarlab.formats._text import read_text, unquoted
-from isarlab.formats.foreign._sweeps import HERTZ, Sweeps, from_pairs
+from isarlab.formats.foreign._sweeps import Sweeps, from_pairs
+from isarlab.formats.foreign.tables import HERTZ, is_cut_number
 
+OUR_COMMENT = "! isarlab "
 _MOST_PORTS = 99
 _NOISE_COLUMNS = 5
 _FORMS = ("ri", "ma", "db")
@@ -26,7 +29,8 @@ def is_touchstone(path: Path) -> bool:
 
 
 def read_touchstone(path: Path) -> Sweeps:
-    options, keywords, lines, numbers = _sections(path, read_text(path))
+    text = read_text(path)
+    options, keywords, lines, numbers = _sections(path, text)
     if not lines:
         raise InputError(f"{path} holds no data")
     hertz, form = _options(path, options)
@@ -43,7 +47,33 @@ def read_touchstone(path: Path) -> Sweeps:
     if steps.size and steps.min() < 0 < steps.max() and np.unique(table[:, 0]).size <= len(table) / 2:
         raise InputError(f"{path} holds several sweeps; keep one to a file")
     samples = from_pairs(table[:, 1::2].T, table[:, 2::2].T, form)
-    return Sweeps(samples[:, None], table[:, 0] * hertz, channels).ascending(path)
+    if numbers[-1] > text.count("\n") and text[-1] in "0123456789.," and _ends_in_a_cut_number(lines):
+        warn(f"{path}, line {numbers[-1]}: the file seems to be cut inside this line, so its last number is not used")
+        samples[-1, -1] = np.nan
+    sweeps = Sweeps(samples[:, None], table[:, 0] * hertz, channels).ascending(path)
+    return _with_our_notes(sweeps, path, text.partition("\n")[0]) if text.startswith(OUR_COMMENT + "{") else sweeps
+
+
+def states_its_pose(path: Path) -> bool:
+    """Whether isarlab wrote it."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(OUR_COMMENT) + 1) == OUR_COMMENT.encode() + b"{"
+    return False
+
+
+def _ends_in_a_cut_number(lines: list[str]) -> bool:
+    return is_cut_number([row[-1] for row in _split(lines[-200:]) if row])
+
+
+def _with_our_notes(sweeps: Sweeps, path: Path, comment: str) -> Sweeps:
+    try:
+        notes = json.loads(comment.removeprefix(OUR_COMMENT))
+        rows = [sweeps.channels.index(port) for port in notes["channels"].values()]
+        variables = {name: np.array([notes[name]], float) for name in (*POSE_ARRAYS, "pulse") if name in notes}
+    except (ValueError, TypeError, KeyError, AttributeError):
+        raise InputError(f"{path}, line 1: isarlab's comment is damaged; delete the line to read the rest") from None
+    labels = {name: notes[name] for name in POSE_LABELS if name in notes}
+    return Sweeps(sweeps.samples[rows], sweeps.frequency_hz, tuple(notes["channels"]), variables, labels)
 
 
 def _sections(path: Path, text: str) -> tuple[list[tuple[int, str]], dict[str, str], list[str], list[int]]:

@@ -1,7 +1,8 @@
-"""Trackers' logs: NMEA 0183, gpsd's JSON, SBS-1, GPX and CSV, told apart by what they hold."""
+"""Trackers' logs: NMEA 0183, gpsd's JSON, SBS-1, GPX and tables, told apart by what they hold."""
 
 import os
 import re
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,17 +12,15 @@ import numpy as np
 
 from isarlab.core import Fix, InputError, Site, Track, naming, of_one_target, warn
 from isarlab.formats._text import read_text
-from isarlab.formats.foreign._delimited import read_table
 from isarlab.formats.foreign._track_sentences import GpsdReader, NmeaReader, SbsReader, SentenceReader, utc_seconds
+from isarlab.formats.foreign._track_tables import fixes_in, is_track_table
+from isarlab.formats.foreign.tables import WORKBOOK_SUFFIXES, read_table
 
-# Times after 1973 count from 1970; no capture is that long.
-_UTC_FROM_S = 1e8
 _SIGNS = {
     "GPX": r"<(\w+:)?gpx\b",
     "NMEA": r"\$[A-Z]{2}(GGA|RMC|TTM),",
     "SBS-1": r"MSG,\d,",
     "gpsd": r'"class"\s*:\s*"TPV"',
-    "CSV": r"(?i)azimuth",
 }
 
 
@@ -32,17 +31,23 @@ class TrackLog:
     bad_lines: int = 0
 
 
-def track_kind(text: str) -> str | None:
-    return next((kind for kind, sign in _SIGNS.items() if re.search(sign, text[:1_000_000])), None)
+def is_track_log(path: Path) -> bool:
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        return _kind_and_text(path)[0] is not None or is_track_table(read_table(path))
+    return False
+
+
+def _kind_and_text(path: Path) -> tuple[str | None, str]:
+    text = "" if path.suffix.lower() in WORKBOOK_SUFFIXES else read_text(path)
+    return next((kind for kind, sign in _SIGNS.items() if re.search(sign, text[:1_000_000])), None), text
 
 
 def read_track_log(path: Path, heading_deg: float | None = None) -> TrackLog:
-    text = read_text(path)
-    kind = track_kind(text)
+    kind, text = _kind_and_text(path)
     if kind is None:
-        raise InputError(f"{path} is not NMEA, gpsd, SBS-1 or GPX, nor a CSV of time_s, range_m and azimuth_deg")
-    if kind == "CSV":
-        return _read_csv(path, text)
+        if text and not re.search(r"(?i)range|rng|dist|az|bearing|brg", text[:100_000]):
+            raise InputError(f"{path} is not NMEA, gpsd, SBS-1 or GPX, nor a CSV of time_s, range_m and azimuth_deg")
+        return TrackLog("CSV", *fixes_in(read_table(path)))
     with naming(path):
         readers: dict[str, SentenceReader] = {
             "NMEA": NmeaReader(heading_deg),
@@ -64,7 +69,7 @@ def load_track(
     offset_s: float | None = None,
     heading_deg: float | None = None,
 ) -> Track:
-    """Read a tracker's log: NMEA, gpsd's JSON, SBS-1, GPX, or CSV with time_s, range_m, azimuth_deg, elevation_deg.
+    """Read a tracker's log: NMEA, gpsd's JSON, SBS-1, GPX, or a table of time, range, azimuth and elevation.
 
     Args:
         path: the log.
@@ -139,16 +144,3 @@ def _read_gpx(text: str) -> TrackLog:
                 place = float(point.get("lat", "")), float(point.get("lon", "")), height_m
                 fixes.append(Fix(utc_seconds(point.findtext("{*}time") or ""), "utc", place, True, str(number)))
     return TrackLog("GPX", fixes, points - len(fixes))
-
-
-def _read_csv(path: Path, text: str) -> TrackLog:
-    table = read_table(path, text)
-    time_s, range_m, azimuth_deg = (table.named(name) for name in ("time_s", "range_m", "azimuth_deg"))
-    lifted = any(name.lower().startswith("el") for name in table.names)
-    elevation_deg = table.named("elevation_deg") if lifted else 0 * time_s
-    rows = np.stack([time_s, range_m, azimuth_deg, elevation_deg], axis=1)
-    sound = np.isfinite(rows).all(axis=1)
-    fixes = [Fix(t, "utc" if t > _UTC_FROM_S else "capture", (r, a, e)) for t, r, a, e in rows[sound].tolist()]
-    if not fixes:
-        raise InputError(f"{path} holds no row without NaN")
-    return TrackLog("CSV", fixes, int((~sound).sum()))

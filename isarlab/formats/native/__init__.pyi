@@ -27,7 +27,10 @@ from ._sigmf import (
     read_raw as read_raw,
 )
 from ._tables import (
+    BATCH_FIGURES as BATCH_FIGURES,
+    capture_table as capture_table,
     is_result_table as is_result_table,
+    rcs_table_names as rcs_table_names,
     write_batch_summary as write_batch_summary,
     write_rcs as write_rcs,
     write_scatterers as write_scatterers,

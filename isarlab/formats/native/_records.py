@@ -26,12 +26,14 @@ from isarlab.core import (
 )
 from isarlab.formats._containers import Record
 
-FORMAT_VERSION = 1
+FORMAT_VERSION, _NEWEST_VERSION = 1, 2
 
 _IMAGE_AXES = ("y_m", *COLUMN_AXES, "aspect_deg")
 _CAPTURE_EXTRAS = ("epoch_utc", "scale", "trusted_hz", "noise_floor_db", "beamwidth_deg", "antenna_gain")
-_CAPTURE_FLAGS = ("from_sweep_files", "angles_estimated")
-_MAY_BE_SCALAR = ("dwell_s", "range_m", "reference_range_m")
+_CAPTURE_FLAGS = ("from_sweep_files", "angles_estimated", "magnitude_only")
+# A reader of version 1 would ignore these, and so image a raised antenna as level, or levels as if they had a phase.
+_OF_VERSION_2 = ("elevation_deg", "magnitude_only")
+_MAY_BE_SCALAR = ("dwell_s", "elevation_deg", "range_m", "reference_range_m")
 _TABLES = ("samples", "antenna_m", "receiver_m")
 
 
@@ -48,7 +50,7 @@ def to_record(value: Capture | Image) -> Record:
     # A MAT file has no index. With the format first and the steps last, a cut anywhere between them is noticed.
     return {
         "format": f"isarlab-{kind}",
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if any(arrays.get(name) is not None for name in _OF_VERSION_2) else FORMAT_VERSION,
         **{name: array for name, array in arrays.items() if array is not None},
         "software_version": __version__,
         "channels": json.dumps(value.channels),
@@ -172,9 +174,9 @@ def check_version(record: Record) -> None:
     if "format_version" not in record or not _text(record, "format").startswith("isarlab"):
         return
     version = vector("format_version", record["format_version"])
-    if version.size != 1 or not version[0] <= FORMAT_VERSION:
+    if version.size != 1 or not version[0] <= _NEWEST_VERSION:
         raise InputError(
-            f"it has format version {np.squeeze(version)}, and {FORMAT_VERSION} is the newest known; upgrade isarlab"
+            f"it has format version {np.squeeze(version)}, and {_NEWEST_VERSION} is the newest known; upgrade isarlab"
         )
 
 
@@ -203,11 +205,21 @@ def _scalar(record: Record, name: str) -> Any:
 
 def _labels(record: Record) -> dict[str, Any]:
     if not _text(record, "format").startswith("isarlab"):
-        return {"provenance": Provenance()}
+        return {"channels": _names(record.get("channels")), "provenance": Provenance()}
     try:
         return {"channels": json.loads(_text(record, "channels") or "null"), "provenance": provenance_of(record)}
     except ValueError as error:
         raise InputError(f"its channels, instruments or steps are damaged ({error})") from None
+
+
+def _names(stored: Any) -> list[str] | None:
+    """As people store them: an array or a MATLAB cell of texts, a JSON list, or one text with commas."""
+    if stored is None:
+        return None
+    if isinstance(stored, str):
+        return [name.strip(" '\"") for name in stored.strip("[]").split(",")]
+    items = [np.ravel(item)[0] if np.size(item) else "" for item in np.ravel(stored)]
+    return [(item.decode(errors="replace") if isinstance(item, bytes) else str(item)).strip() for item in items]
 
 
 def provenance_of(record: Record) -> Provenance:

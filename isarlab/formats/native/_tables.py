@@ -1,4 +1,4 @@
-"""Results as CSV and JSON."""
+"""Captures and results as CSV, and results as JSON."""
 
 import csv
 import io
@@ -10,17 +10,28 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core import COLUMN_AXES, TRACK_ARRAYS, BatchResult, RcsPattern, ScattererFit, Track
+from isarlab.core import (
+    COLUMN_AXES,
+    POSE_ARRAYS,
+    TRACK_ARRAYS,
+    BatchResult,
+    Capture,
+    RcsPattern,
+    ScattererFit,
+    Track,
+    warn,
+)
 from isarlab.formats._atomic import write_bytes
 
-_BATCH_FIGURES = ("pulses", "method", "channel", "peak", "peak_unit", "peak_x_m", "peak_y_m", "entropy", "contrast")
+BATCH_FIGURES: dict[str, type] = {"pulses": int, "method": str, "channel": str, "peak": float, "peak_unit": str}
+BATCH_FIGURES |= dict.fromkeys(("peak_x_m", "peak_y_m", "entropy", "contrast"), float)
 _BATCH_COLUMNS = (
     "name",
     "source",
     "status",
     "aspect_first_deg",
     "aspect_last_deg",
-    *_BATCH_FIGURES,
+    *BATCH_FIGURES,
     "image",
     "message",
 )
@@ -31,8 +42,46 @@ def is_result_table(heading: str) -> bool:
     known = [_BATCH_COLUMNS, *map(_rcs_columns, (True, False))]
     known += [(*_scatterer_columns(axis), "residual_energy") for axis in COLUMN_AXES]
     # The first release's tables lack these last columns.
-    heading = heading.rstrip("\r\n").removesuffix(",uncertainty_db").removesuffix(",rcs_dbsm")
+    heading = (
+        heading.rstrip("\r\n").removesuffix(",elevation_deg").removesuffix(",uncertainty_db").removesuffix(",rcs_dbsm")
+    )
     return tuple(heading.split(",")) in known
+
+
+def rcs_table_names(names: Sequence[str]) -> list[str]:
+    """For a table that `rcs` wrote, headings that read it as a capture, with "" for a column to skip. Or else none."""
+    if tuple(names[:7]) not in map(_rcs_columns, (True, False)):
+        return []
+    level = "rcs_dbsm" if names[2] == "rcs_dbsm" else "rcs_db"
+    more = [name if name != "uncertainty_db" else "" for name in names[7:]]
+    return ["angle_deg", "frequency_hz", level, "phase_deg", "", "valid", "channel", *more]
+
+
+def capture_table(capture: Capture) -> bytes:
+    """One row for each sample, with every digit."""
+    lost = ("dwell_s", "track", "trusted_hz", "phase_correction_deg", "beamwidth_deg", "antenna_gain", "errors")
+    names = [name for name in lost if getattr(capture, name) is not None] + [
+        "angles_estimated"
+    ] * capture.angles_estimated
+    if names:
+        warn(f"a CSV has no place for the capture's {', '.join(names)}; .h5 keeps everything")
+    poses: dict[str, Any] = {"sweep" if capture.from_sweep_files else "pulse": np.arange(capture.valid.size)}
+    for name in POSE_ARRAYS:
+        if np.ndim(values := getattr(capture, name)) == 2:
+            poses |= {f"{name[:-2]}_{axis}_m": part for axis, part in zip("xyz", values.T, strict=True)}
+        elif values is not None:
+            poses[name] = np.broadcast_to(values, capture.valid.shape)
+    poses |= {} if capture.valid.all() else {"valid": capture.valid.astype(int)}
+    unit = {"uncalibrated": "", "relative": "_relative", "sqrt(m2)": "_sqrt_m2"}[capture.scale]
+    parts = [f"rcs_magnitude{unit or '_linear'}"] if capture.magnitude_only else [f"real{unit}", f"imaginary{unit}"]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow([*poses, "channel", "frequency_hz", *parts])
+    for name, samples in zip(capture.channels, capture.samples, strict=True):
+        for pose, sweep in zip(zip(*(part.tolist() for part in poses.values()), strict=True), samples, strict=True):
+            numbers = capture.frequency_hz.tolist(), sweep.real.tolist(), sweep.imag.tolist()
+            writer.writerows((*pose, _cell(name), *row) for row in zip(*numbers[: 1 + len(parts)], strict=True))
+    return text.getvalue().encode(errors="replace")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -66,13 +115,19 @@ def write_rcs(path: Path, pattern: RcsPattern) -> None:
     numbers = np.stack(
         [levels_db, np.angle(pattern.values, deg=True), measured_db, pattern.uncertainty_db], axis=-1
     ).round(4)
+    cells = numbers.astype(object)
+    # What is unknown is left empty, as a zero would be a claim.
+    cells[..., 1] = "" if pattern.magnitude_only else cells[..., 1]
+    cells[..., 3] = "" if set(pattern.terms) <= set(pattern.uncounted) else cells[..., 3]
+    lifted = pattern.elevation_deg is not None
+    poses = np.stack([pattern.angle_deg, *[pattern.elevation_deg] * lifted], axis=1).tolist()  # type: ignore[list-item]
     rows = (
-        [angle_deg, frequency_hz, *row[:3], int(trusted), name, row[3]]
-        for name, table in zip(pattern.channels, numbers, strict=True)
-        for angle_deg, trusted, sweep in zip(pattern.angle_deg.tolist(), pattern.trusted, table, strict=True)
+        [pose[0], frequency_hz, *row[:3], int(trusted), name, row[3], *pose[1:]]
+        for name, table in zip(pattern.channels, cells, strict=True)
+        for pose, trusted, sweep in zip(poses, pattern.trusted, table, strict=True)
         for frequency_hz, row in zip(pattern.frequency_hz.tolist(), sweep.tolist(), strict=True)
     )
-    write_csv(path, [*_rcs_columns(pattern.absolute), "uncertainty_db"], rows)
+    write_csv(path, [*_rcs_columns(pattern.absolute), "uncertainty_db", *["elevation_deg"] * lifted], rows)
 
 
 def write_track(path: Path, track: Track) -> None:
@@ -86,7 +141,7 @@ def write_batch_summary(path: Path, result: BatchResult) -> None:
             str(item.source),
             "failed" if item.error else "done",
             *(item.aspect_deg or (None, None)),
-            *map(item.figures.get, _BATCH_FIGURES),
+            *map(item.figures.get, BATCH_FIGURES),
             item.image_file and item.image_file.name,
             item.error or "; ".join(item.warnings),
         ]

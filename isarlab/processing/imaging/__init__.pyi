@@ -1,10 +1,12 @@
 from ._backprojection import backproject as backproject, windowed_samples as windowed_samples
+from ._frames import Extent as Extent, without_aliases as without_aliases
 from ._gridding import (
     check_request as check_request,
     grid_for as grid_for,
     lay_grid as lay_grid,
     require_even as require_even,
     warn_if_ambiguous as warn_if_ambiguous,
+    warn_if_coarse as warn_if_coarse,
     warn_if_migrating as warn_if_migrating,
 )
 from ._moving_sweeps import MovingSweeps as MovingSweeps
@@ -20,5 +22,5 @@ from ._projector import Projector as Projector, plan_path as plan_path
 from ._range_doppler import range_doppler as range_doppler, scaled_range_doppler as scaled_range_doppler
 from ._search_space import PIXELS_PER_CELL as PIXELS_PER_CELL, SearchSpace as SearchSpace
 from ._sparse import sparse_image as sparse_image
-from ._spreading import mean_gain as mean_gain
-from ._survey import Extent as Extent, axis_cells_m as axis_cells_m, frame_target as frame_target
+from ._spreading import mean_gain as mean_gain, range_weights as range_weights
+from ._survey import axis_cells_m as axis_cells_m, frame_target as frame_target

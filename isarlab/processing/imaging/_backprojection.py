@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from isarlab.core import Capture, Complex, Grid, Progress, geometry_of, has_geometry, is_whole_circle, valid_samples
+from isarlab.core import Capture, Complex, Grid, Progress, has_geometry, valid_samples
+from isarlab.processing._aperture_weights import pulse_weights
 from isarlab.processing._slow_time import slow_time
 from isarlab.processing._windows import window_weights
 from isarlab.processing.imaging._projector import Projector
@@ -19,9 +20,7 @@ def windowed_samples(capture: Capture, window: str) -> Complex:
     samples = valid_samples(capture)
     across = np.zeros(capture.valid.size)
     if has_geometry(capture):
-        aspect_rad = geometry_of(capture).aspect_rad()
-        # A whole circle has no ends to taper, and a taper would favour one side of the target.
-        across[capture.valid] = window_weights("none" if is_whole_circle(aspect_rad) else window, aspect_rad)
+        across[capture.valid] = pulse_weights(capture, window)
     else:
         across[capture.valid] = window_weights(window, slow_time(capture)[capture.valid])
     along = window_weights(window, capture.frequency_hz)

@@ -8,7 +8,7 @@ from isarlab.core import Mask, Real
 SURVEY_UPSAMPLING = 1.5
 SURVEY_WINDOW = "blackman"
 
-_DYNAMIC_RANGE = 10 ** (-35 / 10)
+DYNAMIC_RANGE = 10 ** (-35 / 10)
 _JOINING_PIXELS = 11
 _MAIN_SHARE = 0.9
 _ALWAYS_KEPT = 10 ** (-10 / 10)
@@ -17,19 +17,19 @@ _FAINT = 10 ** (-30 / 10)
 _EXTENDED_PIXELS = 600
 
 
-def detection_threshold(power: Real) -> float:
+def detection_threshold(power: Real, dynamic_range: float = DYNAMIC_RANGE) -> float:
     """Within the dynamic range of the peak, and above all that noise reaches in 999 images out of 1000."""
     noise = np.median(power) / np.log(2)
-    return float(max(power.max() * _DYNAMIC_RANGE, noise * np.log(1000 * power.size)))
+    return float(max(power.max() * dynamic_range, noise * np.log(1000 * power.size)))
 
 
-def find_target(power: Real) -> tuple[Mask, Mask]:
+def find_target(power: Real, dynamic_range: float) -> tuple[Mask, Mask]:
     """The target's pixels, and those of the other echoes.
 
     Spurs and room echoes are told from the target only where it is an extended body: then what is both weak and
     farther from it than its own size is left out. Of a scene of separate points, every one is kept.
     """
-    detected = power > detection_threshold(power)
+    detected = power > detection_threshold(power, dynamic_range)
     labels, count = ndimage.label(ndimage.maximum_filter(detected, _JOINING_PIXELS))
     labels *= detected
     if count == 0:

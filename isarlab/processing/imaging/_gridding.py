@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from isarlab.core import Capture, Grid, InputError, Real, geometry_of, has_geometry, resolution_of, warn
+from isarlab.core import Capture, Grid, InputError, Real, geometry_of, has_geometry, resolution_of, spot_cells_m, warn
+from isarlab.processing.imaging._frames import Extent, Frame
 from isarlab.processing.imaging._path import is_even
 from isarlab.processing.imaging._projector import require_grid_memory
+from isarlab.processing.imaging._rail_survey import RailView, rail_view
 from isarlab.processing.imaging._range_doppler import doppler_cells
-from isarlab.processing.imaging._survey import Extent, Frame, axis_cells_m, frame_doppler, frame_target
+from isarlab.processing.imaging._survey import axis_cells_m, frame_doppler, frame_target, looks_over
 
 _PIXELS_PER_CELL = 4
 _FEWEST_PIXELS = 256
@@ -30,17 +32,17 @@ def require_even(grid: Grid, method: str) -> None:
         raise InputError(f"{method} needs an evenly spaced grid; back-projection takes any")
 
 
-def grid_for(capture: Capture, extent_m: Extent | None, pixel_m: float | None, fineness: int) -> tuple[Grid, str]:
-    """The grid, with whatever was not asked for chosen; and a remark on its frame. x may be Doppler."""
+def grid_for(capture: Capture, extent_m: Extent | None, pixel_m: float | None, fineness: int) -> tuple[Grid, Frame]:
+    """The grid, with whatever was not asked for chosen; and its frame. x may be Doppler."""
     metres = has_geometry(capture)
     frame = Frame(extent_m) if extent_m is not None else frame_target(capture) if metres else frame_doppler(capture)
     if metres and pixel_m:
         pixels = pixel_m, pixel_m
     else:
-        cells = axis_cells_m(capture) if metres else doppler_cells(capture)
+        cells = axis_cells_m(capture, frame.extent) if metres else doppler_cells(capture)
         pixels = _default_pixels(frame.extent, cells, fineness, square=metres)
         pixels = pixels[0], pixel_m or pixels[1]
-    return lay_grid(frame.extent, pixels, len(capture.channels), aligned=extent_m is None), frame.remark
+    return lay_grid(frame.extent, pixels, len(capture.channels), aligned=extent_m is None), frame
 
 
 def _default_pixels(extent: Extent, cells: tuple[float, float], fineness: int, square: bool) -> tuple[float, float]:
@@ -71,6 +73,9 @@ def lay_grid(extent: Extent, pixels: tuple[float, float], channels: int, aligned
 def warn_if_ambiguous(capture: Capture, grid: Grid) -> None:
     resolution = resolution_of(capture)
     corners = np.array([complex(x, y) for x in grid.x_m[[0, -1]] for y in grid.y_m[[0, -1]]])
+    if view := rail_view(capture):
+        _warn_beside_a_rail(view, corners)
+        return
     aspect_rad = geometry_of(capture).aspect_rad()
     seen = corners * np.exp(1j * (aspect_rad.min() + aspect_rad.max()) / 2)
     for name, reach_m, extent_m, step in (
@@ -80,8 +85,42 @@ def warn_if_ambiguous(capture: Capture, grid: Grid) -> None:
         if extent_m is not None and reach_m > extent_m / 2 * (1 + 1e-6):
             warn(
                 f"the grid reaches {reach_m:.3g} m from the centre in {name}, past the unambiguous extent of "
-                f"+-{extent_m / 2:.3g} m, so it may show ghosts; choose a smaller extent or finer {step} steps"
+                f"+-{extent_m / 2:.3g} m, so it may show ghosts (aliases); choose a smaller extent or finer "
+                f"{step} steps"
             )
+
+
+def _warn_beside_a_rail(view: RailView, corners_m: np.ndarray) -> None:
+    seen_m = view.rail.seen(corners_m)
+    if seen_m.imag.min() < -view.near_m and seen_m.imag.max() > view.near_m:
+        warn("the grid lies on both sides of the rail, so it shows every echo twice, once mirrored")
+    if abs(seen_m).max() > view.far_m and abs(seen_m).max() - max(seen_m.imag.min(), 0) > view.far_m:
+        warn(
+            f"the grid is deeper in range than the unambiguous {view.far_m:.3g} m, so it may show aliases; choose a "
+            "smaller extent or finer frequency steps"
+        )
+    if not view.in_angle(corners_m).all():
+        low, high = np.degrees(np.arcsin(view.sines))
+        warn(
+            f"the grid reaches past the unambiguous cross-range, {low:.0f} to {high:.0f} degrees from the rail's "
+            "normal, so it may show aliases there; choose a smaller extent or finer steps along the rail"
+        )
+
+
+def warn_if_coarse(capture: Capture, grid: Grid) -> None:
+    """Half a cell from a point's peak, along both axes, the default window reads 4 dB low; a whole cell, 20."""
+    pixels = [float(np.diff(axis).max(initial=0)) for axis in (grid.x_m, grid.y_m)]
+    if has_geometry(capture):
+        extent = float(grid.x_m[0]), float(grid.x_m[-1]), float(grid.y_m[0]), float(grid.y_m[-1])
+        cells = np.min([spot_cells_m(look, capture.frequency_hz) for look in looks_over(capture, extent)], axis=0)
+    else:
+        cells = np.array([np.inf, doppler_cells(capture)[1]])
+    worst = int(np.argmax(pixels / cells))
+    if pixels[worst] > cells[worst]:
+        warn(
+            f"pixels of {pixels[worst]:.3g} m are wider than the resolution cell, {cells[worst]:.3g} m, so a point "
+            f"between them reads low or is missed; choose pixels of {_round_down(cells.min() / 2):g} m or less"
+        )
 
 
 def warn_if_migrating(capture: Capture, grid: Grid) -> None:

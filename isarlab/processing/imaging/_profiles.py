@@ -12,6 +12,7 @@ from isarlab.core import (
     centre_range_m,
     phasor,
     require_memory,
+    require_phase,
     typical_step,
     valid_samples,
     wavenumber,
@@ -27,6 +28,7 @@ def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling
 
     The result has `values` (channel, pulse, range), in which a point of amplitude a reads a, and `range_m`.
     """
+    require_phase(capture)
     if upsampling < 1:
         raise InputError("upsampling must be 1 or more")
     range_m = range_axis_m(capture, upsampling)

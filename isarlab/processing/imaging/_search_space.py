@@ -3,10 +3,11 @@
 import numpy as np
 
 from isarlab.core import Capture, Complex, Grid, Real, geometry_of, has_geometry, resolution_of
+from isarlab.processing.imaging._frames import turned
 from isarlab.processing.imaging._gridding import lay_grid
 from isarlab.processing.imaging._projector import Projector
 from isarlab.processing.imaging._range_doppler import doppler_cells, doppler_operator
-from isarlab.processing.imaging._survey import WIDE_APERTURE_DEG, axis_cells_m, frame_doppler, frame_target, turned
+from isarlab.processing.imaging._survey import WIDE_APERTURE_DEG, axis_cells_m, frame_doppler, frame_target
 
 PIXELS_PER_CELL = 2
 

@@ -2,8 +2,17 @@
 
 import numpy as np
 
-from isarlab.core import Capture, Grid, Real, geometry_of, has_pattern, is_whole_circle, two_way_field
-from isarlab.processing._windows import window_weights
+from isarlab.core import (
+    Capture,
+    Grid,
+    InputError,
+    Real,
+    geometry_of,
+    has_geometry,
+    has_pattern,
+    two_way_field,
+)
+from isarlab.processing._aperture_weights import pulse_weights
 
 # The gain changes slowly with aspect, so this many pulses stand for all.
 _GROUPS = 24
@@ -20,7 +29,7 @@ def mean_gain(capture: Capture, grid: Grid, window: str) -> Real | float:
     if geometry.far_field or not (absolute or has_pattern(capture)):
         return 1.0
     aspect_rad = geometry.aspect_rad()
-    weights = window_weights("none" if is_whole_circle(aspect_rad) else window, aspect_rad)
+    weights = pulse_weights(capture, window)
     x_m, y_m = grid.x_m.astype(np.float32), grid.y_m[:, None].astype(np.float32)
     even, in_beam = np.zeros((2, *grid.shape), np.float32)
     for group in np.array_split(np.argsort(aspect_rad), min(_GROUPS, aspect_rad.size)):
@@ -33,3 +42,18 @@ def mean_gain(capture: Capture, grid: Grid, window: str) -> Real | float:
         even += share
         in_beam += share * two_way_field(capture, antennas_m, x_m, y_m) if has_pattern(capture) else share
     return np.maximum(in_beam, _LEAST_PATTERN * even)
+
+
+def range_weights(capture: Capture, grid: Grid, power: float) -> Real:
+    """(y, x): a pixel's mean distance from the antennas to that power, over the centre's; by a rail, over 1 m."""
+    if not 0 < power <= 4:
+        raise InputError(f"the range weighting is a power of the range, from 0 to 4, not {power:g}")
+    if capture.scale == "sqrt(m2)":
+        raise InputError("a calibrated image has its fall with range undone already, so leave out the range weighting")
+    if not has_geometry(capture) or (geometry := geometry_of(capture)).far_field:
+        raise InputError("range weighting needs the antenna's range or its positions; add range_m")
+    antennas_m = geometry.antennas_m[:, np.unique(np.linspace(0, geometry.offset_m.size - 1, _GROUPS).astype(int))]
+    antennas_m = antennas_m.reshape(-1, 3).astype(np.float32)
+    x_m, y_m = grid.x_m.astype(np.float32), grid.y_m[:, None].astype(np.float32)
+    distance_m = sum(np.sqrt((x_m - x) ** 2 + z**2 + (y_m - y) ** 2) for x, y, z in antennas_m) / len(antennas_m)
+    return (distance_m / (1 if geometry.focus_m.any() else np.linalg.norm(antennas_m, axis=1).mean())) ** power

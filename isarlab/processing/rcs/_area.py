@@ -27,7 +27,7 @@ def target_area(capture: Capture) -> tuple[Grid, Real]:
     """A grid, and the amplitudes (channel, y, x) on it."""
     resolution, grid = resolution_of(capture), _grid(capture)
     pictures = abs(backproject(capture, grid, "blackman")[0])
-    if resolution.range_m is None:
+    if resolution.range_extent_m is None:
         return grid, pictures
     picture, wide = pictures.max(axis=0), (resolution.aperture_deg or 0) > _WIDEST_WITH_GHOSTS_DEG
     real = _within_reach(capture, grid) if wide else ~_ghosts(capture, grid, picture)
@@ -68,7 +68,7 @@ def _ghosts(capture: Capture, grid: Grid, picture: Real) -> Mask:
 
 def _grid(capture: Capture) -> Grid:
     resolution, geometry = resolution_of(capture), geometry_of(capture)
-    if resolution.range_m is None:
+    if resolution.range_extent_m is None:
         # One frequency has no range to find the target by, so the area is what the angles' steps allow.
         nearest_m = np.inf if geometry.far_field else np.linalg.norm(geometry.antennas_m, axis=-1).min()
         half_m = float(min((resolution.cross_range_extent_m or 0) / 2, _REACH_WITHOUT_RANGE * nearest_m))

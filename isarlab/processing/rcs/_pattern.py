@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from isarlab.core import (
+    BUDGET_TERMS,
     DB_PER_NEPER,
     SPEED_OF_LIGHT_M_S,
     Capture,
@@ -70,6 +71,8 @@ class _Result:
 def rcs_pattern(capture: Capture, request: RcsRequest, progress: Progress | None) -> RcsPattern:
     _check(capture, request)
     capture = _referred_to_centre(in_trusted_band(capture))
+    if capture.magnitude_only:
+        return _of_levels(capture, request)
     ranges_m = centre_range_m(capture)
     range_m = None if ranges_m is None else float(ranges_m[capture.valid].min())
     angles = np.unique(geometry_of(capture).aspect_rad().round(6)).size if has_geometry(capture) else 1
@@ -96,6 +99,7 @@ def rcs_pattern(capture: Capture, request: RcsRequest, progress: Progress | None
             [budget.in_decibels(values) for budget, values in zip(result.budgets, result.values, strict=True)], axis=1
         ),
         angle_deg=valid_angles_deg(capture) if has_geometry(capture) else np.zeros(1),
+        elevation_deg=_elevations_deg(capture),
         frequency_hz=capture.frequency_hz,
         trusted=result.trusted,
         absolute=capture.scale == "sqrt(m2)",
@@ -113,6 +117,36 @@ def rcs_pattern(capture: Capture, request: RcsRequest, progress: Progress | None
             target_height_m=request.target_height_m,
         ),
     )
+
+
+def _of_levels(capture: Capture, request: RcsRequest) -> RcsPattern:
+    """With no phase there is no image, so nothing can be corrected, and no error estimated."""
+    if request.keep_m is not None or request.remove_m is not None:
+        raise InputError("choosing a region needs an image, and this capture holds levels with no phase")
+    if request.far_field and centre_range_m(capture) is not None:
+        warn("the pattern is as measured, as levels with no phase cannot be turned into the far field")
+    values = capture.samples[:, capture.valid]
+    return RcsPattern(
+        values=values,
+        measured=values,
+        budget_db=np.zeros((len(BUDGET_TERMS), *values.shape)),
+        angle_deg=valid_angles_deg(capture) if has_geometry(capture) else np.zeros(1),
+        elevation_deg=_elevations_deg(capture),
+        frequency_hz=capture.frequency_hz,
+        trusted=np.ones(values.shape[1], bool),
+        absolute=capture.scale == "sqrt(m2)",
+        magnitude_only=True,
+        noise_floor_db=capture.noise_floor_db,
+        tallest_target_m=None,
+        least_beamwidth_deg=None,
+        uncounted=BUDGET_TERMS,
+        channels=capture.channels,
+        provenance=capture.provenance.after("rcs", field="as given"),
+    )
+
+
+def _elevations_deg(capture: Capture) -> Real | None:
+    return None if capture.elevation_deg is None else capture.elevation_deg[capture.valid]
 
 
 def _check(capture: Capture, request: RcsRequest) -> None:

@@ -1,0 +1,5 @@
+"""One reader of cells, headings and units for every table."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
