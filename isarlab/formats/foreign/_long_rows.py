@@ -14,9 +14,15 @@ def codes_of(keys: Sequence[np.ndarray], rows: int) -> np.ndarray:
     """(row): the same whole number for rows that are alike in every key, ascending with the first key."""
     codes = np.zeros(rows, np.int64)
     for key in keys:
-        values, inverse = np.unique(key, return_inverse=True)
-        codes = np.unique(codes * values.size + inverse, return_inverse=True)[1]
+        values, ranks = _ranked(key)
+        codes = _ranked(codes * values.size + ranks)[1]
     return codes
+
+
+def _ranked(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct values, and each row's place among them. They are few, so this beats sorting the rows."""
+    values = np.unique(key)
+    return values, np.searchsorted(values, key)
 
 
 class LongRows:
@@ -31,7 +37,7 @@ class LongRows:
         self, frequency_hz: Real, poses: np.ndarray, channels: np.ndarray, sweep_at: Callable[[int], str]
     ) -> None:
         """`poses` and `channels` are from `codes_of`. `sweep_at` names the sweep of a row, for an error."""
-        steps_hz, steps = np.unique(frequency_hz, return_inverse=True)
+        steps_hz, steps = _ranked(frequency_hz)
         groups = codes_of([poses, channels], poses.size)
         shape = int(groups.max()) + 1, steps_hz.size
         if shape[0] * shape[1] * (1 - _MOST_MISSING) > poses.size:

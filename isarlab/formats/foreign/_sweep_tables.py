@@ -12,7 +12,7 @@ from isarlab.formats.foreign._long_rows import LongRows, codes_of
 from isarlab.formats.foreign._sweeps import Sweeps, from_pairs, same_frequencies
 from isarlab.formats.foreign._table_poses import is_per_sweep, read_poses, settle_angles, split_repeats
 from isarlab.formats.foreign._table_values import channel_names, column_of, complex_channels, scale_of
-from isarlab.formats.foreign.tables import Columns, Heading, Table, read_table
+from isarlab.formats.foreign.tables import WORKBOOK_SUFFIXES, Columns, Heading, Table, read_table
 from isarlab.formats.native import rcs_table_names
 
 _QUANTITIES = ("frequency", "magnitude", "phase", "angle")
@@ -56,7 +56,7 @@ def read_sweep_table(path: Path, hints: Hints, phase_path: Path | None = None) -
 def _open(path: Path, hints: Hints) -> tuple[Columns, Real]:
     table = read_table(path, hints.sheet)
     begins = any(re.match(r"(?i)\W*BEGIN\b", line) for line in table.preamble)
-    if begins and path.suffix.lower() != ".xlsx" and not re.search(r"(?im)^\W*END\b", read_text(path)):
+    if begins and path.suffix.lower() not in WORKBOOK_SUFFIXES and not re.search(r"(?im)^\W*END\b", read_text(path)):
         raise InputError(f"{path} has a BEGIN and no END; is it cut short?")
     names = hints.columns or rcs_table_names(table.names) or _stated_names(table)
     columns = Columns(table, names, dict.fromkeys(_QUANTITIES, "") | hints.units)

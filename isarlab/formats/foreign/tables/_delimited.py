@@ -7,7 +7,7 @@ from pathlib import Path
 from isarlab.core import warn
 from isarlab.formats.foreign.tables._cut_lines import is_cut_number
 from isarlab.formats.foreign.tables._headings import read_heading
-from isarlab.formats.foreign.tables._layout import Layout, count_numbers, is_row
+from isarlab.formats.foreign.tables._layout import RECENT_ROWS, Layout, count_numbers, is_row
 from isarlab.formats.foreign.tables._table import NUMBER, Table
 from isarlab.formats.foreign.tables._times import DATE, TIME_OF_DAY
 from isarlab.formats.foreign.tables._units import UNITS
@@ -28,8 +28,7 @@ def read_delimited(path: Path, text: str) -> Table:
         if width and line.lstrip()[:1] in "0123456789+-" and '"' not in line:
             cells = tuple(line.split(splitter))
             if len(cells) == width and cells[-1].strip():
-                layout.rows.append(cells)
-                layout.lines.append(number)
+                layout.add_row(number, cells)
                 continue
         _add(layout, number, line, delimiter)
         width = len(layout.rows[0]) if layout.rows and not layout.interrupted and ":" not in line else 0
@@ -38,8 +37,7 @@ def read_delimited(path: Path, text: str) -> Table:
             f"{path}, line {len(lines) + 1}: the file seems to be cut inside this line, so its last number is not used"
         )
         if len(kept := _cells(unfinished, delimiter)[:-1]) > 0:
-            layout.rows.append(tuple(kept))
-            layout.lines.append(len(lines) + 1)
+            layout.add_row(len(lines) + 1, tuple(kept))
     else:
         _add(layout, len(lines) + 1, unfinished, delimiter)
     return layout.table(delimiter, _spaced_headings if delimiter == " " else None)
@@ -77,7 +75,7 @@ def _is_cut(layout: Layout, cells: list[str], line: str) -> bool:
         or not re.match(r'"?[-+.\d]', cells[0])
     ):
         return False
-    recent = layout.rows[-200:]
+    recent = layout.rows[-RECENT_ROWS:]
     if len(cells) < min(map(len, recent)):
         return True
     above = [row[len(cells) - 1] for row in recent if len(row) >= len(cells)]

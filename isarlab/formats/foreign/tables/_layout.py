@@ -6,6 +6,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from isarlab.core import InputError, warn
+from isarlab.formats.foreign.tables._cells import Cells
 from isarlab.formats.foreign.tables._table import BLANK, GROUPED, NUMBER, Table
 from isarlab.formats.foreign.tables._times import STAMP
 from isarlab.formats.foreign.tables._units import UNITS
@@ -13,6 +14,7 @@ from isarlab.formats.foreign.tables._units import UNITS
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|summe|mean|average|avg|count|min|max)\b")
 _MAY_BE_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _MOST_TITLE_ROWS = 20
+_ROWS_IN_A_BLOCK, RECENT_ROWS = 1024, 200
 
 
 def is_row(cells: Sequence[str]) -> bool:
@@ -21,12 +23,12 @@ def is_row(cells: Sequence[str]) -> bool:
 
 def count_numbers(cells: Sequence[str]) -> int:
     return sum(
-        bool(NUMBER.fullmatch(cell) or (":" in cell and STAMP.fullmatch(cell)) or _unit_in_every_cell([cell]))
+        bool(NUMBER.fullmatch(cell) or (":" in cell and STAMP.fullmatch(cell)) or _unit_in_every_cell(Cells(cell)))
         for cell in cells
     )
 
 
-def _unit_in_every_cell(column: Sequence[str]) -> str:
+def _unit_in_every_cell(column: Cells) -> str:
     """As a spreadsheet shows numbers whose format has a unit: '8.5 GHz'."""
     match = re.fullmatch(r"[-+.,\d]*\d(?:[eE][-+]?\d+)? ?([^\W\d_]+|°)", column[0].strip())
     if match is None or match[1].lower() not in (*UNITS, "°"):
@@ -40,7 +42,7 @@ class Layout:
     """Takes the lines in order.
 
     Attributes:
-        rows: the cells of each row so far. A caller that knows a line to be a row may add it here and to `lines`.
+        rows: the cells of the first row and of the recent ones. Those between are packed, once they prove alike.
         interrupted: whether text has followed the rows, so that no more may come.
     """
 
@@ -50,7 +52,9 @@ class Layout:
         self._headings: list[tuple[str, list[str]]] = []
         self._after: tuple[int, str] | None = None
         self.rows: list[Sequence[str]] = []
-        self.lines: list[int] = []
+        self._lines: list[int] = []
+        self._blocks: list[list[str]] = []
+        self._packed_lines: list[int] = []
 
     @property
     def interrupted(self) -> bool:
@@ -69,22 +73,38 @@ class Layout:
             if self._after:
                 at, text = self._after
                 raise InputError(f"{self._path}, line {at}: {text!r:.60} interrupts the table; keep one to a file")
-            self.rows.append(tuple(cells))
-            self.lines.append(number)
+            self.add_row(number, tuple(cells))
         elif not self.rows or self._were_titles(cells):
             self.rows.clear()
-            self.lines.clear()
+            self._lines.clear()
             self._add_heading(line, cells, comment)
         elif NUMBER.fullmatch(cells[0]):
             raise InputError(f"{self._path}, line {number}: {line!r:.60} is cut short or is not a row of numbers")
         else:
             self._after = self._after or (number, line)
 
+    def add_row(self, number: int, cells: tuple[str, ...]) -> None:
+        """For a line that is known to be one."""
+        self.rows.append(cells)
+        self._lines.append(number)
+        if len(self.rows) == 1 + _ROWS_IN_A_BLOCK + RECENT_ROWS and len(set(map(len, self.rows))) == 1:
+            block = slice(1, 1 + _ROWS_IN_A_BLOCK)
+            self._blocks.append(["\n".join(column) for column in zip(*self.rows[block], strict=True)])
+            self._packed_lines += self._lines[block]
+            del self.rows[block], self._lines[block]
+
+    def _columns(self) -> list[Cells]:
+        columns = []
+        for index, (first, *rest) in enumerate(zip_longest(*self.rows, fillvalue="")):
+            packed = (block[index] if index < len(block) else "\n" * (_ROWS_IN_A_BLOCK - 1) for block in self._blocks)
+            columns.append(Cells(first, *packed, *(["\n".join(rest)] if rest else [])))
+        return columns
+
     def table(self, delimiter: str, regroup: Callable[[str, int], list[str]] | None = None) -> Table:
         """`regroup` splits a line of headings into so many, where spaces stand both in and between them."""
         if not self.rows:
             raise InputError(f"{self._path} holds no table of numbers")
-        columns: list[Sequence[str]] = list(zip_longest(*self.rows, fillvalue=""))
+        columns, lines = self._columns(), [self._lines[0], *self._packed_lines, *self._lines[1:]]
         names: list[str] = []
         for line, cells in self._headings:
             cells = regroup(line, len(self.rows[0])) if regroup else cells
@@ -97,10 +117,10 @@ class Layout:
             if unit := _unit_in_every_cell(column):
                 names[index] = _with_unit(names[index], unit) if names[index] else ""
                 columns[index] = (
-                    [cell.strip().removesuffix(unit).strip() for cell in column] if names[index] else column
+                    Cells("\n".join(cell.strip().removesuffix(unit) for cell in column)) if names[index] else column
                 )
         return Table(
-            self._path, self._preamble, names, columns, self.lines, self._has_decimal_commas(columns, delimiter)
+            self._path, self._preamble, names, columns, lines, self._has_decimal_commas(columns, lines, delimiter)
         )
 
     def _add_heading(self, line: str, cells: list[str], comment: bool) -> None:
@@ -118,34 +138,36 @@ class Layout:
         headed = bool(self._headings) and len(self._headings[0][1]) == len(self.rows[0]) and len(kinds) == 1
         return wordy and not headed and len(cells) > 1 and not count_numbers(cells)
 
-    def _require_counts_to_fit(self, names: list[str], columns: list[Sequence[str]], delimiter: str) -> None:
+    def _require_counts_to_fit(self, names: list[str], columns: list[Cells], delimiter: str) -> None:
         """Where the delimiter can also stand inside a number, a number too many is the only sign of that."""
         if delimiter not in (",", " "):
             return
         cause = "decimal commas or thousands separators" if delimiter == "," else "thousands separators"
         first = self.rows[0]
         if delimiter == ",":
-            pointed = any("." in cell for column in columns for cell in column[:400])
+            pointed = any("." in cell for column in columns for cell in column.head(400))
             split = len(first) > len(names) + (pointed or _counts(columns[0]))
         else:
-            split = len(first) > len(names) and any(re.fullmatch(r"0\d\d([.,]\d*)?", cell) for cell in columns[1][:400])
+            split = len(first) > len(names) and any(
+                re.fullmatch(r"0\d\d([.,]\d*)?", cell) for cell in columns[1].head(400)
+            )
         if any(names) and split:
             raise InputError(
-                f"{self._path}, line {self.lines[0]}: there are more cells than headings; are there {cause}?"
+                f"{self._path}, line {self._lines[0]}: there are more cells than headings; are there {cause}?"
             )
         width = max(len(first), len(names))
-        for line, row in zip(self.lines, self.rows, strict=True) if len(columns) > width else ():
+        for line, row in zip(self._lines, self.rows, strict=True) if len(columns) > width else ():
             if len(row) > width and NUMBER.fullmatch(row[-1].strip()):
                 raise InputError(
                     f"{self._path}, line {line}: it has more numbers than the first row; are there {cause}?"
                 )
-        for line, row in zip(self.lines[:-1], self.rows, strict=False) if delimiter == " " else ():
+        for line, row in zip(self._lines[:-1], self.rows, strict=False) if delimiter == " " else ():
             if len(row) < len(first) and count_numbers(first) > count_numbers(row):
                 raise InputError(f"{self._path}, line {line}: a number is missing, and spaces do not show which")
 
-    def _has_decimal_commas(self, columns: list[Sequence[str]], delimiter: str) -> bool:
+    def _has_decimal_commas(self, columns: list[Cells], lines: list[int], delimiter: str) -> bool:
         doubtful = None
-        for column in (column for column in columns if "," in "".join(column)):
+        for column in (column for column in columns if column.has(",")):
             for row, cell in enumerate(map(str.strip, column)):
                 if _MAY_BE_GROUPED.fullmatch(cell):
                     doubtful = doubtful or (row, cell)
@@ -153,21 +175,19 @@ class Layout:
                     return True
         if doubtful is None:
             return False
+        beside = [column[doubtful[0]].strip() for column in columns]
         # Semicolons are chosen because the comma is the decimal mark; and so it is if every number has one.
-        if delimiter != ";" and any(
-            NUMBER.fullmatch(cell.strip()) and "," not in cell for cell in self.rows[doubtful[0]]
-        ):
+        if delimiter != ";" and any(NUMBER.fullmatch(cell) and "," not in cell for cell in beside):
             raise InputError(
-                f"{self._path}, line {self.lines[doubtful[0]]}: the comma in '{doubtful[1]}' may be a decimal mark or "
+                f"{self._path}, line {lines[doubtful[0]]}: the comma in '{doubtful[1]}' may be a decimal mark or "
                 "a thousands separator; save the numbers with no separator, and with points"
             )
         return True
 
 
-def _counts(column: Sequence[str]) -> bool:
-    return len(column) > 1 and [cell.strip() for cell in column[:9]] in (
-        [str(first + row) for row in range(len(column[:9]))] for first in (0, 1)
-    )
+def _counts(column: Cells) -> bool:
+    head = [cell.strip() for cell in column.head(9)]
+    return len(head) > 1 and head in ([str(first + row) for row in range(len(head))] for first in (0, 1))
 
 
 def _with_unit(name: str, unit: str) -> str:

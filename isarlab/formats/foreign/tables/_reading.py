@@ -14,8 +14,8 @@ from isarlab.formats.foreign.tables._workbook import read_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", *WORKBOOK_SUFFIXES)
-# Each cell is held as a Python string until its column is read.
-_MEMORY_PER_BYTE = 12
+# The text, its lines, its columns and their numbers, and the sorting of those.
+_MEMORY_PER_BYTE = 8
 
 
 def read_table(path: Path, sheet: str = "") -> Table:

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from isarlab.core import InputError
+from isarlab.formats.foreign.tables._cells import Cells
 
 _PLAIN_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 # Only those that no decimal mark could explain: with two separators, or beside a mark of the other kind.
@@ -39,7 +39,7 @@ class Table:
     path: Path
     preamble: list[str]
     names: list[str]
-    columns: list[Sequence[str]]
+    columns: list[Cells]
     lines: list[int]
     comma_is_decimal: bool
 
@@ -64,11 +64,10 @@ class Table:
     def numbers(self, index: int, kind: type = float) -> np.ndarray:
         """NaN for a cell that is empty, or a spreadsheet's error."""
         cells = self.columns[index]
-        text = "\n".join(cells)
-        if "_" not in text and not (self.comma_is_decimal and "." in text):
+        if not cells.has("_") and not (self.comma_is_decimal and cells.has(".")):
             with suppress(ValueError):
-                plain = text.replace(",", ".").split("\n") if self.comma_is_decimal else cells
-                return np.fromiter(map(kind, plain), kind, len(cells))
+                plain = Cells(*(block.replace(",", ".") for block in cells.blocks)) if self.comma_is_decimal else cells
+                return np.fromiter(map(kind, plain), kind, len(self.lines))
         return np.array([self._number(cell.strip(), kind, row, index) for row, cell in enumerate(cells)], kind)
 
     def place(self, row: int, index: int) -> str:
