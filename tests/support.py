@@ -114,3 +114,24 @@ def phase_mse(first_rad, second_rad, pulses=None):
     ratio = np.zeros(1 << 18, complex)
     ratio[pulses] = np.exp(1j * (first_rad - second_rad))
     return 2 - 2 * abs(np.fft.fft(ratio)).max() / len(pulses)
+
+
+def lattice(*axes):
+    """(point, axis): every combination, with the last axis running fastest."""
+    return np.stack([grid.ravel() for grid in np.meshgrid(*axes, indexing="ij")], axis=1)
+
+
+def echo_at(capture, place, spreading=False):
+    """(pulse, frequency) of a unit point anywhere in space, straight from the conventions."""
+    there = capture.antenna_m
+    if there is None:
+        lift = np.radians(0 if capture.elevation_deg is None else capture.elevation_deg)
+        there = circle(capture.angle_deg, np.cos(lift), np.sin(lift))
+        if capture.range_m is None:
+            return np.exp(4j * np.pi / C * np.outer(there @ place, capture.frequency_hz))
+        there = there * capture.range_m
+    both = np.array([there, there if capture.receiver_m is None else capture.receiver_m])
+    to_point, to_centre = np.linalg.norm(both - place, axis=-1), np.linalg.norm(both, axis=-1)
+    reference = to_centre.mean(axis=0) if capture.reference_range_m is None else capture.reference_range_m
+    size = (to_centre / to_point).prod(axis=0)[:, None] if spreading else 1
+    return size * np.exp(-4j * np.pi / C * np.outer(to_point.mean(axis=0) - reference, capture.frequency_hz))

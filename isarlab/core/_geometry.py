@@ -75,9 +75,9 @@ class Geometry:
         look = self.look()
         return _in_one_piece(np.arctan2(look[:, 0], look[:, 1]))
 
-    def range_bounds_m(self, x_m: Real, y_m: Real) -> tuple[Real, Real]:
-        """(pulse) twice: bounds on the range of a rectangle's points, less the centre's."""
-        low, high = np.array([x_m[0], y_m[0], 0.0]), np.array([x_m[-1], y_m[-1], 0.0])
+    def range_bounds_m(self, x_m: Real, y_m: Real, z_m: Real | None = None) -> tuple[Real, Real]:
+        """(pulse) twice: bounds on the range of a rectangle's or a box's points, less the centre's."""
+        low, high = _corners_m(x_m, y_m, z_m)
         if self.far_field:
             ends = -self.antennas_m[0] * np.stack([low, high])[:, None]
             return ends.min(axis=0).sum(axis=-1), ends.max(axis=0).sum(axis=-1)
@@ -86,10 +86,15 @@ class Geometry:
         farthest = np.linalg.norm(np.maximum(abs(self.antennas_m - low), abs(self.antennas_m - high)), axis=-1)
         return (nearest - centre).mean(axis=0), (farthest - centre).mean(axis=0)
 
-    def clearance_m(self, x_m: Real, y_m: Real) -> float:
-        """How near any antenna comes to a rectangle."""
-        nearest = np.clip(self.antennas_m, [x_m[0], y_m[0], 0.0], [x_m[-1], y_m[-1], 0.0])
+    def clearance_m(self, x_m: Real, y_m: Real, z_m: Real | None = None) -> float:
+        """How near any antenna comes to a rectangle or a box."""
+        nearest = np.clip(self.antennas_m, *_corners_m(x_m, y_m, z_m))
         return float(np.linalg.norm(self.antennas_m - nearest, axis=-1).min())
+
+
+def _corners_m(x_m: Real, y_m: Real, z_m: Real | None) -> tuple[Real, Real]:
+    low, high = (np.array([x_m[end], y_m[end], 0.0 if z_m is None else z_m[end]]) for end in (0, -1))
+    return low, high
 
 
 def geometry_of(capture: Capture) -> Geometry:

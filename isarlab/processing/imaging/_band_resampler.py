@@ -36,11 +36,19 @@ class BandResampler:
         error: the fit's worst residual.
     """
 
-    def __init__(self, wavenumbers: Real, near_m: float, far_m: float, gain: Callable[[Real], Real]) -> None:
-        first, step, count = wavenumber_axis(wavenumbers, far_m - near_m)
+    def __init__(
+        self,
+        wavenumbers: Real,
+        near_m: float,
+        far_m: float,
+        gain: Callable[[Real], Real],
+        axis: tuple[float, float, int] | None = None,
+    ) -> None:
+        """`axis` is the `wavenumber_axis` of a wider band, to share with other sweeps."""
+        first, step, count = axis or wavenumber_axis(wavenumbers, far_m - near_m)
         self.wavenumbers = first + step * np.arange(count)
         self._old_count = wavenumbers.size
-        first_tap = ((wavenumbers - wavenumbers.min()) / step).astype(int)
+        first_tap = ((wavenumbers - first) / step - (_TAPS // 2 - 1)).astype(int).clip(0, count - _TAPS)
 
         ranges_m = near_m + (far_m - near_m) * (1 + np.cos(np.linspace(0, np.pi, _FIT_POINTS))) / 2
         basis = np.exp(1j * np.outer(step * np.arange(_TAPS), ranges_m))

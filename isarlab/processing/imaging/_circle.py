@@ -51,7 +51,9 @@ class CircleLayout:
     """(wavenumber, angle) of the plane waves."""
 
     @classmethod
-    def fit(cls, geometry: Geometry, wavenumbers: Real, grid: Grid) -> Self | None:
+    def fit(
+        cls, geometry: Geometry, wavenumbers: Real, grid: Grid, tolerance: float = _LARGEST_MODEL_ERROR
+    ) -> Self | None:
         """The layout, or None unless the series above is right for this geometry and grid."""
         radius_m = _circle_radius_m(geometry, float(wavenumbers.max()))
         reach_m = float(np.hypot(abs(grid.x_m).max(), abs(grid.y_m).max()))
@@ -60,7 +62,7 @@ class CircleLayout:
         near_m, far_m = geometry.range_bounds_m(grid.x_m, grid.y_m)
         bounds_m = float(near_m.min()), float(far_m.max())
         lowest, step, count = wavenumber_axis(wavenumbers, bounds_m[1] - bounds_m[0])
-        if _model_error(lowest, radius_m, reach_m) > _LARGEST_MODEL_ERROR:
+        if _model_error(lowest, radius_m, reach_m) > tolerance:
             return None
 
         aspect_rad = geometry.aspect_rad()
@@ -79,37 +81,48 @@ class CircleLayout:
         return cls(radius_m, reach_m, bounds_m, aspect_rad, period_rad, width, (count, angles))
 
 
-class NearFieldCircle:
-    name = "near-field circle"
+class CircleOfWaves:
+    """Steps 2 to 4, between sweeps (even wavenumber, pulse) and the grid. If `alone`, it starts no threads."""
 
-    def __init__(self, layout: CircleLayout, band: BandResampler, to_centre: Complex | None, grid: Grid) -> None:
+    def __init__(self, layout: CircleLayout, wavenumbers: Real, grid: Grid, alone: bool = False) -> None:
         count, angles = layout.shape
-        self._band = band
-        self._to_centre = to_centre
         first_rad = (layout.aspect_rad.min() + layout.aspect_rad.max() - layout.period_rad) / 2
         turns = (layout.aspect_rad - first_rad) / layout.period_rad
-        self._harmonics = Nufft1d(angles, wrapped(2 * np.pi * turns), batch=count, fft_order=True)
-        self._filter = _spherical_to_plane(layout, band.wavenumbers)
+        self._harmonics = Nufft1d(angles, wrapped(2 * np.pi * turns), batch=count, fft_order=True, alone=alone)
+        self._filter = _spherical_to_plane(layout, wavenumbers)
         angle_rad = first_rad + layout.period_rad * np.arange(angles) / angles
         sine, cosine = np.sin(angle_rad), np.cos(angle_rad)
         self._plane_waves = PlaneWaves(
             layout.shape,
-            lambda rows: (np.outer(band.wavenumbers[rows], sine), np.outer(band.wavenumbers[rows], cosine), 0.0),
+            lambda rows: (np.outer(wavenumbers[rows], sine), np.outer(wavenumbers[rows], cosine), 0.0),
             grid,
+            alone,
         )
 
-    def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
-        if self._to_centre is not None:
-            samples = samples * self._to_centre
-        harmonics = self._harmonics.to_modes(self._band.apply(samples))
+    def adjoint(self, sweeps: Complex) -> Complex:
+        harmonics = self._harmonics.to_modes(sweeps)
         harmonics *= self._filter
-        waves = scipy.fft.fft(harmonics, norm="forward", overwrite_x=True)
-        return self._plane_waves.adjoint(waves)
+        return self._plane_waves.adjoint(scipy.fft.fft(harmonics, norm="forward", overwrite_x=True))
 
     def forward(self, values: Complex) -> Complex:
         harmonics = scipy.fft.ifft(self._plane_waves.forward(values), overwrite_x=True)
         harmonics *= self._filter.conj()
-        samples = self._band.apply_adjoint(self._harmonics.to_points(harmonics))
+        return self._harmonics.to_points(harmonics)
+
+
+class NearFieldCircle:
+    name = "near-field circle"
+
+    def __init__(self, layout: CircleLayout, band: BandResampler, to_centre: Complex | None, grid: Grid) -> None:
+        self._band, self._to_centre, self._waves = band, to_centre, CircleOfWaves(layout, band.wavenumbers, grid)
+
+    def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
+        if self._to_centre is not None:
+            samples = samples * self._to_centre
+        return self._waves.adjoint(self._band.apply(samples))
+
+    def forward(self, values: Complex) -> Complex:
+        samples = self._band.apply_adjoint(self._waves.forward(values))
         if self._to_centre is not None:
             samples *= self._to_centre.conj()
         return samples

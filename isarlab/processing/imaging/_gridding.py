@@ -1,6 +1,7 @@
 """Lays pixels over an extent, and warns of grids that the capture cannot support."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -53,21 +54,24 @@ def _default_pixels(extent: Extent, cells: tuple[float, float], fineness: int, s
         pixel = max(pixel, min(span / _USUAL_MOST_PIXELS, cell / 1.5), span / _MOST_PIXELS)
         if pixel > cell:
             warn("the pixels are larger than the resolution, so points may fall between them; choose a smaller extent")
-        pixels.append(_round_down(pixel))
+        pixels.append(round_down(pixel))
     if square and max(pixels) < 2 * min(pixels):
         return min(pixels), min(pixels)
     return pixels[0], pixels[1]
 
 
-def lay_grid(extent: Extent, pixels: tuple[float, float], channels: int, aligned: bool) -> Grid:
+def lay_grid(extent: Sequence[float], pixels: Sequence[float], channels: int, aligned: bool) -> Grid:
     """Pixels from the lower edges; or, if `aligned`, at whole multiples of their size, so that one is at zero."""
-    require_grid_memory((extent[3] - extent[2]) / pixels[1] + 1, (extent[1] - extent[0]) / pixels[0] + 1, channels)
+    ends = [extent[2 * axis : 2 * axis + 2] for axis in range(len(pixels))]
+    require_grid_memory(
+        tuple((high - low) / pixel + 1 for (low, high), pixel in zip(ends, pixels, strict=True))[::-1], channels
+    )
 
     def axis(low: float, high: float, pixel: float) -> Real:
         low = math.ceil(low / pixel) * pixel if aligned else low
         return low + pixel * np.arange(max(1, math.floor((high - low) / pixel + 1e-6) + 1))
 
-    return Grid(axis(extent[0], extent[1], pixels[0]), axis(extent[2], extent[3], pixels[1]))
+    return Grid(*(axis(low, high, pixel) for (low, high), pixel in zip(ends, pixels, strict=True)))
 
 
 def warn_if_ambiguous(capture: Capture, grid: Grid) -> None:
@@ -119,7 +123,7 @@ def warn_if_coarse(capture: Capture, grid: Grid) -> None:
     if pixels[worst] > cells[worst]:
         warn(
             f"pixels of {pixels[worst]:.3g} m are wider than the resolution cell, {cells[worst]:.3g} m, so a point "
-            f"between them reads low or is missed; choose pixels of {_round_down(cells.min() / 2):g} m or less"
+            f"between them reads low or is missed; choose pixels of {round_down(cells.min() / 2):g} m or less"
         )
 
 
@@ -137,7 +141,7 @@ def warn_if_migrating(capture: Capture, grid: Grid) -> None:
         warn(f"range-doppler smears or shifts the corners of this grid by up to {cells:.1f} cells; use backprojection")
 
 
-def _round_down(value: float) -> float:
+def round_down(value: float) -> float:
     """To two significant figures."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)
     return float(f"{math.floor(value / unit + 1e-9) * unit:.2g}")

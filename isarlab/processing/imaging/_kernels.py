@@ -25,7 +25,7 @@ _COSINE = tuple(np.float32(c) for c in (0.999959, -19.73094, 64.67144, -82.39081
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def _compiled(function: _Function) -> _Function:
+def compiled(function: _Function) -> _Function:
     # Reassociation stays off: it would undo the order in which large distances cancel.
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
     try:
@@ -39,7 +39,7 @@ def tile_shape(rows: int, columns: int) -> tuple[int, int]:
     return min(rows, TILE_PIXELS // width), width
 
 
-@_compiled
+@compiled
 def _list_tile(index: int, scene: Any, places: Any, local: Real) -> tuple[int, float, float]:
     """Lists a tile's pixels: their places in the image, and x, y and x^2 + y^2 from its middle.
 
@@ -61,7 +61,7 @@ def _list_tile(index: int, scene: Any, places: Any, local: Real) -> tuple[int, f
     return height * width, middle_x, middle_y
 
 
-@_compiled
+@compiled
 def _locate(tile: Any, local: Real, antennas: Real, start: float, scene: Any, work: Any) -> None:
     """Gives each pixel its bin in one profile, the part of a bin beyond that, and the carrier's part of a turn."""
     count, middle_x, middle_y = tile
@@ -95,8 +95,8 @@ def _locate(tile: Any, local: Real, antennas: Real, start: float, scene: Any, wo
         bins[i], rest[i], turn[i] = first_bin + np.int32(whole), place - whole, turns - np.rint(turns)
 
 
-@_compiled
-def _cosine_and_sine(turn: Any) -> tuple[Any, Any]:
+@compiled
+def cosine_and_sine(turn: Any) -> tuple[Any, Any]:
     square = turn * turn
     c0, c1, c2, c3, c4 = _COSINE
     s0, s1, s2, s3, s4 = _SINE
@@ -106,14 +106,14 @@ def _cosine_and_sine(turn: Any) -> tuple[Any, Any]:
     )
 
 
-@_compiled
+@compiled
 def _scratch(local: Real) -> Any:
     singles = np.empty((4, TILE_PIXELS), np.float32)
     work = np.empty(TILE_PIXELS, local.dtype), np.empty(TILE_PIXELS, np.uint32), singles[0], singles[1]
     return work, singles[2], singles[3], np.empty(TILE_PIXELS, np.int64), np.empty(4 * TILE_PIXELS, np.float32)
 
 
-@_compiled
+@compiled
 def gather(values: Complex, profiles: Complex, pulses: Any, scene: Any, local: Real, tiles: Any) -> None:
     """Adds every profile to the listed tiles of the flattened image."""
     antennas, starts = pulses
@@ -132,14 +132,14 @@ def gather(values: Complex, profiles: Complex, pulses: Any, scene: Any, local: R
             for i in range(tile[0]):
                 echo_real = parts[4 * i] + rest[i] * (parts[4 * i + 2] - parts[4 * i])
                 echo_imag = parts[4 * i + 1] + rest[i] * (parts[4 * i + 3] - parts[4 * i + 1])
-                cosine, sine = _cosine_and_sine(turn[i])
+                cosine, sine = cosine_and_sine(turn[i])
                 real[i] += echo_real * cosine - echo_imag * sine
                 imag[i] += echo_real * sine + echo_imag * cosine
         for i in range(tile[0]):
             values[places[i]] += complex(real[i], imag[i])
 
 
-@_compiled
+@compiled
 def scatter(values: Complex, profiles: Complex, pulses: Any, scene: Any, local: Real, tiles: Any) -> None:
     """The adjoint of `gather`: adds the listed tiles to every profile."""
     antennas, starts = pulses
@@ -153,7 +153,7 @@ def scatter(values: Complex, profiles: Complex, pulses: Any, scene: Any, local: 
         for pulse in range(len(profiles)):
             _locate(tile, local, antennas[pulse], starts[pulse], scene, work)
             for i in range(tile[0]):
-                cosine, sine = _cosine_and_sine(turn[i])
+                cosine, sine = cosine_and_sine(turn[i])
                 echo_real = real[i] * cosine + imag[i] * sine
                 echo_imag = imag[i] * cosine - real[i] * sine
                 above_real, above_imag = rest[i] * echo_real, rest[i] * echo_imag

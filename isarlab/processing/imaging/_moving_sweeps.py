@@ -65,7 +65,9 @@ def _instants_needed(start: Geometry, end_m: Real, grid: Grid, highest_wavenumbe
 
     def ranges_m(antennas_m: Real) -> Real:
         x_m, y_m = (np.linspace(axis[0], axis[-1], 5) for axis in (grid.x_m, grid.y_m))
-        probes_m = np.stack(np.meshgrid(x_m, y_m, [0.0]), axis=-1).reshape(-1, 1, 1, 3)
+        probes_m = np.stack(np.meshgrid(x_m, y_m, [0.0] if grid.z_m is None else grid.z_m[[0, -1]]), axis=-1).reshape(
+            -1, 1, 1, 3
+        )
         if start.far_field:
             return -(antennas_m * probes_m).sum(axis=-1)
         return np.linalg.norm(antennas_m - probes_m, axis=-1) - np.linalg.norm(antennas_m, axis=-1)

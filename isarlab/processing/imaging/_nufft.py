@@ -4,7 +4,7 @@ Each is the sum over points of c exp(+j mode . point), with its adjoint. Points 
 -(n // 2) along each axis.
 """
 
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import finufft
@@ -31,8 +31,8 @@ def wrapped(phase_rad: Real) -> Real:
 class Nufft1d:
     """For `batch` vectors at once; the modes are in the FFT's order if asked."""
 
-    def __init__(self, modes: int, points: Real, batch: int, fft_order: bool = False) -> None:
-        self._plan = _plan((modes,), (points,), real_type((modes,)), batch, modeord=int(fft_order))
+    def __init__(self, modes: int, points: Real, batch: int, fft_order: bool = False, alone: bool = False) -> None:
+        self._plan = _plan((modes,), (points,), real_type((modes,)), batch, alone, modeord=int(fft_order))
 
     def to_modes(self, strengths: Complex) -> Complex:
         modes = self._plan.execute(np.ascontiguousarray(strengths, self._plan.dtype))
@@ -43,42 +43,57 @@ class Nufft1d:
         return strengths.astype(np.complex64, copy=False)
 
 
-class Nufft2d:
-    """FINUFFT spreads and SciPy transforms, which is three times as fast as FINUFFT's own FFT on a large grid."""
+class NufftNd:
+    """In two or three dimensions. If `alone`, it starts no threads.
 
-    def __init__(self, modes: tuple[int, int], points: tuple[Real, Real]) -> None:
+    FINUFFT spreads and SciPy transforms, which is three times as fast as FINUFFT's own FFT on a large grid. Each axis
+    is cut to its modes as soon as it has been transformed.
+    """
+
+    def __init__(self, modes: tuple[int, ...], points: tuple[Real, ...], alone: bool = False) -> None:
         real = real_type(modes)
         self._fine = tuple(_fine_size(count) for count in modes)
-        self._plan = _plan(self._fine, points, real, 1, spreadinterponly=1)
+        self._plan = _plan(self._fine, points, real, 1, alone, spreadinterponly=1)
         self._modes = modes
-        self._gains = [_deconvolution(count, fine, real) for count, fine in zip(modes, self._fine, strict=True)]
-        self._workers = thread_count() if modes[0] * modes[1] >= _THREADED_FROM else 1
+        self._gains = [
+            _deconvolution(count, fine, real, len(modes)) for count, fine in zip(modes, self._fine, strict=True)
+        ]
+        self._workers = thread_count() if np.prod(modes) >= _THREADED_FROM and not alone else 1
 
     def to_modes(self, strengths: Complex) -> Complex:
-        fine = self._plan.execute(np.ascontiguousarray(strengths, self._plan.dtype))
         result = np.empty(self._modes, np.complex64)
-        fine = scipy.fft.ifft(fine, axis=1, norm="forward", overwrite_x=True, workers=self._workers)
-        for columns, fine_columns in self._halves(1):
-            strip = scipy.fft.ifft(
-                fine[:, fine_columns], axis=0, norm="forward", overwrite_x=True, workers=self._workers
-            )
-            for rows, fine_rows in self._halves(0):
-                np.multiply(strip[fine_rows], self._gains[1][columns], out=result[rows, columns], casting="same_kind")
-        result *= self._gains[0][:, None]
+
+        def transform(part: Complex, axis: int, place: tuple[slice, ...]) -> None:
+            if axis < 0:
+                np.multiply(part, self._gain_across(place), out=result[place], casting="same_kind")
+                return
+            part = scipy.fft.ifft(part, axis=axis, norm="forward", overwrite_x=True, workers=self._workers)
+            for modes, fine in self._halves(axis):
+                transform(part[(*[slice(None)] * axis, fine)], axis - 1, (modes, *place))
+
+        transform(self._plan.execute(np.ascontiguousarray(strengths, self._plan.dtype)), len(self._modes) - 1, ())
+        result *= self._gains[0].reshape(-1, *[1] * (result.ndim - 1))
         return result
 
     def to_points(self, modes: Complex) -> Complex:
-        fine = np.zeros(self._fine, self._plan.dtype)
-        for columns, fine_columns in self._halves(1):
-            strip = fine[:, fine_columns]
-            for rows, fine_rows in self._halves(0):
-                np.multiply(modes[rows, columns], self._gains[1][columns], out=strip[fine_rows])
-                strip[fine_rows] *= self._gains[0][rows, None]
-            transformed = scipy.fft.fft(strip, axis=0, overwrite_x=True, workers=self._workers)
-            if not np.may_share_memory(transformed, strip):
-                strip[:] = transformed
-        fine = scipy.fft.fft(fine, axis=1, overwrite_x=True, workers=self._workers)
-        return self._plan.execute_adjoint(fine).astype(np.complex64, copy=False)
+        def transform(part: Complex, axis: int, place: tuple[slice, ...]) -> None:
+            if axis < 0:
+                np.multiply(modes[place], self._gain_across(place), out=part)
+                part *= self._gains[0][place[0]].reshape(-1, *[1] * (part.ndim - 1))
+                return
+            for its_modes, fine in self._halves(axis):
+                transform(part[(*[slice(None)] * axis, fine)], axis - 1, (its_modes, *place))
+            transformed = scipy.fft.fft(part, axis=axis, overwrite_x=True, workers=self._workers)
+            if not np.may_share_memory(transformed, part):
+                part[:] = transformed
+
+        whole = np.zeros(self._fine, self._plan.dtype)
+        transform(whole, len(self._modes) - 1, ())
+        return self._plan.execute_adjoint(whole).astype(np.complex64, copy=False)
+
+    def _gain_across(self, place: tuple[slice, ...]) -> Real:
+        """Of every axis but the first."""
+        return reduce(np.multiply.outer, (gain[part] for gain, part in zip(self._gains[1:], place[1:], strict=True)))
 
     def _halves(self, axis: int) -> list[tuple[slice, slice]]:
         """Where the negative modes and the others lie, in the result and in the FFT."""
@@ -91,7 +106,9 @@ class Nufft2d:
         return halves[negative == 0 :]
 
 
-def _plan(modes: tuple[int, ...], points: tuple[Real, ...], real: Any, batch: int, **options: int) -> finufft.Plan:
+def _plan(
+    modes: tuple[int, ...], points: tuple[Real, ...], real: Any, batch: int, alone: bool = False, **options: int
+) -> finufft.Plan:
     work = batch * (points[0].size + int(np.prod(modes)))
     plan = finufft.Plan(
         1,
@@ -101,7 +118,7 @@ def _plan(modes: tuple[int, ...], points: tuple[Real, ...], real: Any, batch: in
         isign=1,
         dtype=np.result_type(real, np.complex64),
         upsampfac=_UPSAMPLING,
-        nthreads=thread_count() if work >= _THREADED_FROM else 1,
+        nthreads=thread_count() if work >= _THREADED_FROM and not alone else 1,
         allow_tol_too_small=1,
         showwarn=0,
         **options,
@@ -114,22 +131,23 @@ def _fine_size(modes: int) -> int:
     return 2 * int(scipy.fft.next_fast_len(max(16, int(np.ceil(_UPSAMPLING * modes / 2))), real=True))
 
 
-def _deconvolution(modes: int, fine: int, real: Any) -> Real:
+def _deconvolution(modes: int, fine: int, real: Any, dimensions: int) -> Real:
     """One over the kernel's Fourier transform. The sign alternates because the fine grid starts at -pi."""
-    offsets, kernel = _kernel(real)
+    offsets, kernel = _kernel(real, dimensions)
     mode = np.arange(modes) - modes // 2
     response = (np.cos(2 * np.pi / fine * np.outer(mode, offsets)) * kernel).sum(axis=1)
     return ((1 - 2 * (mode % 2)) / response).astype(np.float32)
 
 
 @cache
-def _kernel(real: Any) -> tuple[Real, Real]:
+def _kernel(real: Any, dimensions: int) -> tuple[Real, Real]:
     """The spreading kernel at quarters of a cell, read off single points, and scaled to sum as its integral."""
     size, shifts = 32, np.arange(4) / 4
     cuts = []
     for shift in shifts:
-        plan = _plan((size, size), (np.zeros(1), np.array([2 * np.pi * shift / size])), real, 1, spreadinterponly=1)
-        cuts.append(plan.execute(np.ones(1, plan.dtype))[size // 2].real.astype(np.float64))
-    kernel = np.concatenate(cuts) / (np.sqrt(cuts[0][size // 2]) * shifts.size)
+        point = *[np.zeros(1)] * (dimensions - 1), np.array([2 * np.pi * shift / size])
+        plan = _plan((size,) * dimensions, point, real, 1, spreadinterponly=1)
+        cuts.append(plan.execute(np.ones(1, plan.dtype))[(size // 2,) * (dimensions - 1)].real.astype(np.float64))
+    kernel = np.concatenate(cuts) / (cuts[0][size // 2] ** (1 - 1 / dimensions) * shifts.size)
     offsets = (np.arange(size) - size // 2 - shifts[:, None]).ravel()
     return offsets[kernel != 0], kernel[kernel != 0]

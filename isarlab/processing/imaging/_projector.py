@@ -1,5 +1,6 @@
 """Back-projection and its adjoint, planned once along the fastest path that is right for the geometry."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -37,11 +38,12 @@ class Projector:
 
     where d is half the two-way path to the pixel. There is no window and no scaling. Only the capture's axes and
     geometry are used, so one projector serves any samples taken the same way. Results are complex64, and within
-    -60 dB of that sum in double precision.
+    -60 dB of that sum in double precision; or -40 dB on the paths for planar and cylindrical scans. On a grid with
+    `z_m`, the pixels are voxels (z, y, x).
     """
 
     def __init__(self, capture: Capture, grid: Grid) -> None:
-        require_grid_memory(*grid.shape)
+        require_grid_memory(grid.shape)
         self._sample_shape = capture.samples.shape[1:]
         self._grid_shape = grid.shape
         self._valid = slice(None) if capture.valid.all() else capture.valid
@@ -56,7 +58,7 @@ class Projector:
 
     @property
     def path(self) -> str:
-        """Which path was chosen: 'far-field', 'near-field circle' or 'any-position'."""
+        """Which was chosen: 'far-field', 'near-field circle', 'planar scan', 'cylindrical scan' or 'any-position'."""
         return self._path.name
 
     def adjoint(self, samples: ArrayLike, *, progress: Progress | None = None) -> Complex:
@@ -67,7 +69,7 @@ class Projector:
         def project(index: int, one: Complex) -> Complex:
             return self._path.adjoint(np.asarray(one[self._valid], np.complex64), part_of(progress, index, count))
 
-        return _each(stack, self._grid_shape, project)
+        return _each(stack, 2, self._grid_shape, project)
 
     def forward(self, values: ArrayLike) -> Complex:
         """(..., y, x) to (..., pulse, frequency): the echoes of a point at each pixel. Invalid pulses are zero."""
@@ -80,19 +82,27 @@ class Projector:
             samples[self._valid] = echoes
             return samples
 
-        return _each(_checked("values", values, self._grid_shape, "y, x"), self._sample_shape, project)
+        axes = len(self._grid_shape)
+        return _each(
+            _checked("values", values, self._grid_shape, ", ".join("zyx"[-axes:])), axes, self._sample_shape, project
+        )
 
 
-def require_grid_memory(rows: float, columns: float, channels: int = 1) -> None:
+def require_grid_memory(shape: tuple[float, ...], channels: int = 1) -> None:
+    word = "pixels" if len(shape) == 2 else "voxels"
     require_memory(
-        _BYTES_PER_PIXEL * channels * rows * columns,
-        f"a grid of {columns:.6g} x {rows:.6g} pixels",
-        "make the pixels larger or the extent smaller",
+        _BYTES_PER_PIXEL * channels * math.prod(shape),
+        f"a grid of {' x '.join(f'{count:.6g}' for count in shape[::-1])} {word}",
+        f"make the {word} larger or the extent smaller",
     )
 
 
 def plan_path(geometry: Geometry, wavenumbers: Real, grid: Grid, spreading: bool = False) -> ProjectionPath:
     """With `spreading`, echoes fall as the square of the distance, relative to the centre's."""
+    if grid.z_m is not None:
+        from isarlab.processing.imaging._volume_paths import plan_volume_path  # Numba is slow to import.
+
+        return plan_volume_path(geometry, wavenumbers, grid, spreading)
     if all(is_even(axis_m, float(wavenumbers.max())) for axis_m in (grid.x_m, grid.y_m)):
         if geometry.far_field:
             return plan_far_field(geometry, wavenumbers, grid)
@@ -109,16 +119,16 @@ def plan_path(geometry: Geometry, wavenumbers: Real, grid: Grid, spreading: bool
 
 def _checked(name: str, value: ArrayLike, shape: tuple[int, ...], axes: str) -> Complex:
     array = numeric(name, value)
-    if array.shape[-2:] != shape:
+    if array.shape[-len(shape) :] != shape:
         raise InputError(f"{name} has shape {array.shape}, but this projector was planned for ({axes}) = {shape}")
     return array
 
 
-def _each(stack: Complex, shape: tuple[int, ...], project: Callable[[int, Complex], Complex]) -> Complex:
-    """Projects each matrix of a stack; a lone one is spared the copy."""
-    leading = stack.shape[:-2]
+def _each(stack: Complex, axes: int, shape: tuple[int, ...], project: Callable[[int, Complex], Complex]) -> Complex:
+    """Projects the last `axes` of a stack; a lone one is spared the copy."""
+    leading = stack.shape[:-axes]
     if np.prod(leading) == 1:
-        return project(0, stack.reshape(stack.shape[-2:])).reshape(*leading, *shape)
+        return project(0, stack.reshape(stack.shape[-axes:])).reshape(*leading, *shape)
     result = np.empty((*leading, *shape), np.complex64)
     for count, index in enumerate(np.ndindex(leading)):
         result[index] = project(count, stack[index])

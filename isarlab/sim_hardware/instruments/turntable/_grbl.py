@@ -51,12 +51,17 @@ class SimulatedGrbl:
         waiting: queue.SimpleQueue[tuple[int, str] | None] = queue.SimpleQueue()
         worker = threading.Thread(target=self._work, args=(waiting, say), daemon=True)
         worker.start()
-        self._say = say
+        # A real board takes a while to start, so its banner is never lost when the client empties its buffer.
+        banner: list[str] = []
         if "reset-on-connect" in self._bench.quirks:
+            self._say = lambda *lines: banner.extend(lines)
             self._power_cycle()
+        self._say = say
         line = ""
         try:
             while data := connection.recv(4096):
+                say(*banner)
+                banner.clear()
                 for character in data.decode("latin-1"):
                     if character == "\r" and "grblhal" in self._bench.quirks:
                         continue
