@@ -24,6 +24,7 @@ from .core import (
     Step as Step,
     Track as Track,
     Verdict as Verdict,
+    Volume as Volume,
 )
 from .formats import (
     load as load,
@@ -38,6 +39,7 @@ from .pipeline import (
     find_scatterers as find_scatterers,
     focus as focus,
     form_image as form_image,
+    form_volume as form_volume,
     rcs as rcs,
 )
 from .processing.imaging import Projector as Projector, range_profiles as range_profiles

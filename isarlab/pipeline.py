@@ -1,5 +1,6 @@
 """The one place that orders the processing steps."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,17 +17,19 @@ from isarlab.core import (
     RcsPattern,
     Real,
     ScattererFit,
+    Volume,
     cross_range_axis,
     geometry_of,
     has_geometry,
     is_raw_import,
     require_choice,
     require_phase,
+    resolution_of,
     single_threaded_blas,
     warn,
     with_antennas,
 )
-from isarlab.processing import DEFAULT_WINDOW, WINDOWS, in_trusted_band, warn_if_radians
+from isarlab.processing import DEFAULT_WINDOW, WINDOWS, centred_at_height, in_trusted_band, warn_if_radians
 from isarlab.processing.imaging import (
     Extent,
     backproject,
@@ -43,7 +46,7 @@ from isarlab.processing.imaging import (
     without_aliases,
 )
 
-__all__ = ["calibrate", "find_scatterers", "focus", "form_image", "rcs"]
+__all__ = ["calibrate", "find_scatterers", "focus", "form_image", "form_volume", "rcs"]
 
 _METHODS = ("auto", "backprojection", "range-doppler", "sparse", "music")
 _LONG_CAPTURE = 2048
@@ -219,6 +222,7 @@ def form_image(
     subaperture: int | None = None,
     interval: tuple[float, float] | str = "auto",
     rotation: str = "auto",
+    z_m: float = 0.0,
     range_weighting: float = 0.0,
     beamwidth_deg: float | None = None,
     antenna_gain: ArrayLike | None = None,
@@ -242,6 +246,7 @@ def form_image(
             capture of a moving target.
         rotation: where neither geometry nor track is known, 'auto' estimates the turn from the data, for cross-range
             in metres; 'none' keeps Doppler, as the method 'range-doppler' does.
+        z_m: the height of the plane that is imaged.
         range_weighting: for a deep scene, multiply each pixel by its range to this power, such as 1.5.
         beamwidth_deg: as in `rcs`. The antennas' pattern is undone, so that a point reads the same anywhere.
         antenna_gain: likewise.
@@ -252,6 +257,8 @@ def form_image(
     check_request(extent_m, pixel_m)
     if grid is not None and (extent_m is not None or pixel_m is not None):
         raise InputError("give a grid, or an extent and a pixel size, but not both")
+    if grid is not None and grid.z_m is not None:
+        raise InputError("this grid has heights, so it is for form_volume; give one plane's height as z_m")
     if count is not None and method != "music":
         raise InputError("a count is only for the method 'music'")
     require_choice("rotation", rotation, ("auto", "none"))
@@ -261,9 +268,15 @@ def form_image(
     capture = prepare(
         capture, align, autofocus, subaperture, interval, rotation == "auto" and method != "range-doppler"
     )
-    if is_raw_import(capture) and capture.angle_deg is not None and capture.range_m is None:
-        warn("no range is given, so phase is taken as zero at the rotation centre; for raw sweeps give --range-m")
-    warn_if_radians(capture)
+    _warn_of_doubtful_geometry(capture)
+    plane: dict[str, Any] = {}
+    if has_geometry(capture) and (height_m := resolution_of(capture).height_m):
+        plane["plane"] = (
+            f"z = {z_m:g} m alone, to about {height_m:.2g} m; this aperture has height, which a volume shows"
+        )
+    elif z_m:
+        plane["plane"] = f"z = {z_m:g} m"
+    capture = centred_at_height(capture, z_m) if z_m else capture
     placed = grid is not None or extent_m is not None
     if not has_geometry(capture) and (method == "backprojection" or placed):
         raise InputError(
@@ -300,10 +313,17 @@ def form_image(
         values,
         y_m=grid.y_m,
         **axes,
+        z_m=z_m,
         scale="pseudo-spectrum" if method == "music" else capture.scale,
         channels=capture.channels,
-        provenance=capture.provenance.after("image", method=method, **framing, **chosen),
+        provenance=capture.provenance.after("image", method=method, **plane, **framing, **chosen),
     )
+
+
+def _warn_of_doubtful_geometry(capture: Capture) -> None:
+    if is_raw_import(capture) and capture.angle_deg is not None and capture.range_m is None:
+        warn("no range is given, so phase is taken as zero at the rotation centre; for raw sweeps give --range-m")
+    warn_if_radians(capture)
 
 
 def _pixels(
@@ -327,6 +347,49 @@ def _pixels(
     require_even(grid, method)
     warn_if_migrating(capture, grid)
     return scaled_range_doppler(capture, grid, window), {"window": window}
+
+
+def form_volume(
+    capture: Capture,
+    grid: Grid | None = None,
+    *,
+    extent_m: Sequence[float] | None = None,
+    voxel_m: float | None = None,
+    window: str = "auto",
+    beamwidth_deg: float | None = None,
+    antenna_gain: ArrayLike | None = None,
+    progress: Progress | None = None,
+) -> Volume:
+    """Back-project every channel of a scan on two axes onto voxels. A calibrated point reads its RCS.
+
+    Args:
+        capture: the echoes, with an elevation or antenna positions that vary in height. One frequency will do.
+        grid: the voxels, with `z_m`. Without it, `extent_m` and `voxel_m` lay them.
+        extent_m: (x0, x1, y0, y1, z0, z1). By default the target is found and framed.
+        voxel_m: by default, from two thirds to a sixth of a resolution cell along each axis.
+        window: as in `form_image`, over the band and both axes of the scan. 'auto' is 'taylor', or 'none' for a
+            wide aperture such as a whole circle.
+        beamwidth_deg: likewise.
+        antenna_gain: likewise.
+        progress: likewise.
+    """
+    from isarlab.processing.volumes import check_box, require_height, voxels_of
+
+    require_choice("window", window, ("auto", *WINDOWS))
+    check_box(extent_m, voxel_m)
+    if grid is not None and (grid.z_m is None or extent_m is not None or voxel_m is not None):
+        raise InputError("give a grid with z_m, or an extent and a voxel size, but not both")
+    require_phase(capture)
+    require_height(capture)
+    capture = with_antennas(capture, beamwidth_deg, antenna_gain)
+    _warn_of_doubtful_geometry(capture)
+    values, grid, chosen = voxels_of(capture, grid, extent_m, voxel_m, window, progress)
+    values.flags.writeable = False
+    z_m, y_m, x_m = grid.axes_m
+    provenance = capture.provenance.after("volume", **chosen)
+    return Volume(
+        values, x_m=x_m, y_m=y_m, z_m=z_m, scale=capture.scale, channels=capture.channels, provenance=provenance
+    )
 
 
 def find_scatterers(

@@ -10,27 +10,28 @@ from isarlab.cli._options import Channel, Input, Overwrite, Range, output_option
 def convert(
     source: Input,
     outputs: Annotated[
-        list[Path], output_option(".h5, .npz or .mat; for a capture also .csv, or Touchstone such as .s2p.")
+        list[Path], output_option(".h5, .npz or .mat; for a capture also .csv or .s2p; for a volume, .vti.")
     ],
     channel: Channel = None,
     range_m: Range = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write a capture or an image in another format."""
-    from isarlab.core import Capture, InputError
-    from isarlab.formats import CAPTURE_TEXT_SUFFIXES, RECORD_SUFFIXES, capture_texts, load_any
+    """Write a capture, an image or a volume in another format."""
+    from isarlab.core import Capture, InputError, Volume
+    from isarlab.formats import CAPTURE_TEXT_SUFFIXES, RECORD_SUFFIXES, VTK_SUFFIXES, capture_texts, load_any
     from isarlab.workflows import Outputs, with_channel_and_range
 
     value = load_any(source)
     if isinstance(value, Capture):
         value = with_channel_and_range(value, channel, range_m)
     elif range_m is not None:
-        raise InputError(f"{source} holds an image, and --range-m is for a capture")
+        raise InputError(f"{source} holds no capture, and --range-m is for one")
     elif channel is not None:
         value = value.select_channel(channel)
     files = Outputs([source], overwrite)
     texts = {output: capture_texts(value, output) if isinstance(value, Capture) else {} for output in outputs}
     suffixes = (*RECORD_SUFFIXES, *(CAPTURE_TEXT_SUFFIXES if isinstance(value, Capture) else ()))
+    suffixes += VTK_SUFFIXES if isinstance(value, Volume) else ()
     files.check([output for output in outputs if not texts[output]], suffixes, value)
     for path, content in (file for its in texts.values() for file in its.items()):
         files.check([path], (path.suffix.lower(),), content)

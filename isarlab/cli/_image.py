@@ -44,6 +44,7 @@ def image(
     method: Method = "auto",
     extent_m: Extent = None,
     pixel_m: Pixel = None,
+    z_m: Annotated[float, typer.Option(metavar="Z", help="The height of the plane to image.")] = 0.0,
     window: Window = "taylor",
     count: Count = None,
     align: Align = None,
@@ -87,6 +88,7 @@ def image(
         "pixel_m": pixel_m,
         "window": window,
         "count": count,
+        "z_m": z_m,
         "range_weighting": range_weighting,
     }
     preparation = {

@@ -9,10 +9,10 @@ from isarlab.core import InputError
 
 
 def info(source: Input, as_json: Json = False) -> None:
-    """Describe a capture, an image, a calibration or a track. For other data, print a descriptor to start from."""
-    from isarlab.core import Capture
+    """Describe a capture, a result or a track. For other data, print a descriptor to start from."""
+    from isarlab.core import Capture, Volume
     from isarlab.formats import load_any
-    from isarlab.reports import capture_facts, image_facts, resolution_facts, step_text, summary
+    from isarlab.reports import capture_facts, image_facts, resolution_facts, step_text, summary, volume_facts
     from isarlab.workflows import describe_other
 
     try:
@@ -28,7 +28,9 @@ def info(source: Input, as_json: Json = False) -> None:
     if isinstance(value, Capture):
         facts = capture_facts(value) | resolution_facts(value)
     else:
-        facts = {"Channels": ", ".join(value.channels)} | image_facts(value)
+        facts = {"Channels": ", ".join(value.channels)} | (
+            volume_facts(value) if isinstance(value, Volume) else image_facts(value)
+        )
     for number, step in enumerate(value.provenance.steps, 1):
         facts[f"Step {number}"] = f"{step.name} ({step_text(step)})"
     say_facts(facts)

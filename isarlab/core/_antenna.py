@@ -1,4 +1,4 @@
-"""The antennas' pattern. Each is aimed at the centre, and is alike all round its axis and across the band."""
+"""The antennas' pattern. Each is alike all round its axis and across the band."""
 
 from dataclasses import replace
 
@@ -37,6 +37,11 @@ def field_off_axis(capture: Capture, cosine: Real) -> Real:
 
 def two_way_field(capture: Capture, antennas_m: Real, x_m: Real, y_m: Real) -> Real:
     """At the places (x, y, 0), for one pulse's antennas (antenna, 3). The arguments may carry further axes after."""
+    if capture.aim_m is not None and has_pattern(capture):
+        raise InputError(
+            "these antennas are not aimed at the plane's centre, and only back-projection, volume and the RCS of a "
+            "scan can undo their pattern"
+        )
     field: Real = np.ones(())
     for ax_m, ay_m, az_m in antennas_m:
         range_m2 = ax_m**2 + ay_m**2 + az_m**2

@@ -48,6 +48,17 @@ class Aperture:
         return float(np.median(coarse_rad)) if coarse_rad.sum() > steps_rad.sum() / 8 else step_rad
 
     @property
+    def elevation_step_rad(self) -> float:
+        """Between the rows at one aspect; or, for poses on no lattice, what would spread them as densely."""
+        order = np.lexsort((self.elevation_rad, self.poses))
+        steps_rad = np.diff(self.elevation_rad[order])[np.diff(self.poses[order]) == 0]
+        span_rad = float(np.ptp(self.elevation_rad))
+        steps_rad = steps_rad[steps_rad > 1e-3 * span_rad]
+        if steps_rad.size > self.poses.size / 8:
+            return float(np.median(steps_rad))
+        return float(np.sqrt(span_rad * np.ptp(self.aspect_rad) / self.poses.size))
+
+    @property
     def is_whole_circle(self) -> bool:
         return is_whole_circle(self.pose_rad)
 

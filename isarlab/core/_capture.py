@@ -1,6 +1,6 @@
 """The one value that every radar and every file reduces to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex, numeric
 from isarlab.core._error_budget import CalibrationErrors
 from isarlab.core._errors import InputError, require_choice
+from isarlab.core._frozen import deeply_frozen
 from isarlab.core._interchange import capture_to_networks, capture_to_xarray, fields_of_networks
 from isarlab.core._provenance import Provenance
 from isarlab.core._track import Track
@@ -24,6 +25,7 @@ ARRAY_NAMES = (
     "range_m",
     "antenna_m",
     "receiver_m",
+    "aim_m",
     "reference_range_m",
     "valid",
     "range_correction_m",
@@ -48,6 +50,8 @@ class Capture:
         range_m: scalar or (pulse), antenna to centre. None means far field.
         antenna_m: (pulse, 3), positions in the target frame, instead of angle and range.
         receiver_m: (pulse, 3), the second antenna of a bistatic radar.
+        aim_m: (pulse, 3), beside `antenna_m`: a place on the antennas' axes. None means the centre.
+        readings: by name, such as 'height_m', what each axis of a scan read at each pulse.
         reference_range_m: scalar or (pulse), the range of zero phase. None means the centre; 0 a raw VNA sweep.
         valid: (pulse), false for a missing or rejected pulse, whose samples are never used.
         range_correction_m: (pulse), the shift that focusing took out of the envelope.
@@ -56,7 +60,7 @@ class Capture:
         trusted_hz: (2), the part of the band that gating has left trustworthy. None means all.
         noise_floor_db: of one calibrated sample, in dBsm if the scale is absolute. None if unknown.
         errors: what calibration knows of its own errors. None if unknown.
-        beamwidth_deg: each antenna's one-way half-power width, aimed at the centre. None means even over the target.
+        beamwidth_deg: each antenna's one-way half-power width. None means even over the target.
         antenna_gain: (row, 2), instead: degrees off the antenna's axis, and its one-way gain there in dB.
         from_sweep_files: whether it was read from an instrument's own files, which do not say where zero phase is.
         angles_estimated: whether `angle_deg` comes from the echoes, which cannot tell the sense of rotation.
@@ -76,6 +80,8 @@ class Capture:
     range_m: Real | None
     antenna_m: Real | None
     receiver_m: Real | None
+    aim_m: Real | None
+    readings: Mapping[str, Real]
     reference_range_m: Real | None
     valid: Mask
     range_correction_m: Real | None
@@ -106,6 +112,8 @@ class Capture:
         range_m: ArrayLike | None = None,
         antenna_m: ArrayLike | None = None,
         receiver_m: ArrayLike | None = None,
+        aim_m: ArrayLike | None = None,
+        readings: Mapping[str, ArrayLike] | None = None,
         reference_range_m: ArrayLike | None = None,
         valid: ArrayLike | None = None,
         range_correction_m: ArrayLike | None = None,
@@ -137,6 +145,10 @@ class Capture:
             range_m=_shaped("range_m", range_m, (pulses,), ()),
             antenna_m=_shaped("antenna_m", antenna_m, (pulses, 3)),
             receiver_m=_shaped("receiver_m", receiver_m, (pulses, 3)),
+            aim_m=_shaped("aim_m", aim_m, (pulses, 3)),
+            readings=deeply_frozen(
+                {name: _shaped(name, values, (pulses,)) for name, values in (readings or {}).items()}
+            ),
             reference_range_m=_shaped("reference_range_m", reference_range_m, (pulses,), ()),
             valid=_validity(valid, pulses),
             range_correction_m=_shaped("range_correction_m", range_correction_m, (pulses,)),
@@ -204,6 +216,8 @@ class Capture:
             raise InputError("give the antennas a beamwidth or a table of gain, not both")
         if self.receiver_m is not None and self.antenna_m is None:
             raise InputError("receiver_m needs antenna_m, the transmitter's positions")
+        if self.aim_m is not None and self.antenna_m is None:
+            raise InputError("aim_m needs antenna_m, the antenna's positions")
         if self.range_m is not None and (self.range_m <= 0).any():
             raise InputError("range_m must be above zero; leave it out for the far field")
         for name, positions in (("antenna_m", self.antenna_m), ("receiver_m", self.receiver_m)):
@@ -243,7 +257,10 @@ def is_raw_import(capture: Capture) -> bool:
 def with_pulses(capture: Capture, pulses: slice | Mask) -> Capture:
     names = [name for name in ARRAY_NAMES[2:] if np.ndim(getattr(capture, name))]
     return replace(
-        capture, samples=capture.samples[:, pulses], **{name: getattr(capture, name)[pulses] for name in names}
+        capture,
+        samples=capture.samples[:, pulses],
+        readings={name: values[pulses] for name, values in capture.readings.items()},
+        **{name: getattr(capture, name)[pulses] for name in names},
     )
 
 

@@ -121,14 +121,19 @@ def geometry_of(capture: Capture) -> Geometry:
 
 
 def _focus_m(antennas_m: Real, frequency_hz: Real) -> Real:
-    """Ahead of a rail that passes the origin, it is half way to the unambiguous range."""
-    middles_m = antennas_m[..., :2].mean(axis=0)
-    near = np.linalg.norm(middles_m, axis=1).min() < 2 * np.ptp(middles_m, axis=0).max()
-    if not near or (rail := rail_through(antennas_m)) is None or not rail.passes_the_origin:
+    """Ahead of a rail or a level scanner that passes the origin, it is half way to the unambiguous range."""
+    middles_m = antennas_m.mean(axis=0)
+    size_m, step_hz = float(np.ptp(middles_m, axis=0).max()), typical_step(frequency_hz)
+    if np.linalg.norm(middles_m[:, :2], axis=1).min() >= 2 * size_m:
         return np.zeros(3)
-    step_hz = typical_step(frequency_hz)
-    focus_m = rail.middle_m + rail.ahead * (SPEED_OF_LIGHT_M_S / (4 * step_hz) if step_hz else rail.length_m)
-    return np.array([focus_m.real, focus_m.imag, 0.0])
+    if (rail := rail_through(antennas_m)) is not None and rail.passes_the_origin:
+        focus_m = rail.middle_m + rail.ahead * (SPEED_OF_LIGHT_M_S / (4 * step_hz) if step_hz else rail.length_m / 2)
+        return np.array([focus_m.real, focus_m.imag, 0.0])
+    nearest_m = np.linalg.norm(antennas_m, axis=-1).min()
+    if rail is None and nearest_m < 0.05 * size_m and abs(middles_m[:, 2]).max() < 0.01 * size_m:
+        middle_m = (middles_m.min(axis=0) + middles_m.max(axis=0)) / 2
+        return np.array([*middle_m[:2], SPEED_OF_LIGHT_M_S / (4 * step_hz) if step_hz else size_m / 2])
+    return np.zeros(3)
 
 
 def valid_angles_deg(capture: Capture) -> Real:

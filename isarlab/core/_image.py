@@ -26,6 +26,7 @@ class Image:
         x_m: (x), in the target frame, where the rotation is known.
         doppler_hz: (x), positive towards the radar, where only the pulses' times are known.
         doppler_cycles_per_pulse: (x), likewise, where not even those are.
+        z_m: the height of the plane.
         aspect_deg: (2), the sector of turntable angles from which the radar looked, lower end first.
         scale: as in the capture; or 'pseudo-spectrum', which shows places and not levels.
         may_be_mirrored: true where x comes from an estimated rotation, whose sense is unknown.
@@ -38,6 +39,7 @@ class Image:
     x_m: Real | None
     doppler_hz: Real | None
     doppler_cycles_per_pulse: Real | None
+    z_m: float
     aspect_deg: Real | None
     scale: str
     may_be_mirrored: bool
@@ -52,6 +54,7 @@ class Image:
         x_m: ArrayLike | None = None,
         doppler_hz: ArrayLike | None = None,
         doppler_cycles_per_pulse: ArrayLike | None = None,
+        z_m: float = 0.0,
         aspect_deg: ArrayLike | None = None,
         scale: str = "uncalibrated",
         may_be_mirrored: bool = False,
@@ -75,6 +78,7 @@ class Image:
             dict.fromkeys(COLUMN_AXES) | columns,
             values=pixels,
             y_m=rows,
+            z_m=float(z_m),
             aspect_deg=aspect,
             scale=scale,
             may_be_mirrored=bool(may_be_mirrored),
@@ -96,7 +100,13 @@ class Image:
         name, columns = column_axis(self)
         coords = {"channel": self.channels, "y_m": self.y_m, name: columns}
         return labelled(
-            "image", self.values, tuple(coords), coords, scale=self.scale, may_be_mirrored=self.may_be_mirrored
+            "image",
+            self.values,
+            tuple(coords),
+            coords,
+            z_m=self.z_m,
+            scale=self.scale,
+            may_be_mirrored=self.may_be_mirrored,
         )
 
 

@@ -39,6 +39,7 @@ def capture_to_xarray(capture: "Capture") -> Any:
             coords |= {f"{name[:-2]}_{axis}_m": ("pulse", part) for axis, part in zip("xyz", values.T, strict=True)}
         else:
             coords[name] = ("pulse", values) if np.ndim(values) else values
+    coords |= {f"reading_{name}": ("pulse", values) for name, values in capture.readings.items()}
     labels = {name: getattr(capture, name) for name in (*POSE_LABELS, "trusted_hz", "noise_floor_db")}
     return labelled("samples", capture.samples, ("channel", "pulse", "frequency_hz"), coords, **labels)
 

@@ -1,6 +1,6 @@
 """What a capture's band and aperture can resolve, and how large a scene they can hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,9 @@ class Resolution:
     cross_range_extent_m: float | None = None
     """At the top of the band, where aliasing starts."""
     aperture_deg: float | None = None
+    height_m: float | None = None
+    """Only for an aperture of two dimensions, as of a lift beside a turntable."""
+    height_extent_m: float | None = None
 
     def __repr__(self) -> str:
         cells = ("unknown" if size_m is None else f"{size_m:.3g} m" for size_m in (self.range_m, self.cross_range_m))
@@ -38,6 +41,18 @@ def resolution_of(capture: Capture) -> Resolution:
 def resolution_for(geometry: Geometry | None, frequency_hz: Real) -> Resolution:
     """At the geometry's focus."""
     aperture = None if geometry is None else aperture_of(geometry, frequency_hz)
+    resolution = _in_the_plane(aperture, frequency_hz)
+    if geometry is None or aperture is None or aperture.kind == "arc" or np.ptp(aperture.elevation_rad) < 1e-6:
+        return resolution
+    if aperture.kind == "disc":  # It faces the plane, so that its range is the height.
+        step_hz = typical_step(frequency_hz)
+        extent_m = SPEED_OF_LIGHT_M_S / (2 * step_hz) if step_hz else None
+    else:
+        extent_m = SPEED_OF_LIGHT_M_S / (2 * float(frequency_hz.max()) * aperture.elevation_step_rad)
+    return replace(resolution, height_m=spot_cells_m(geometry.sight(), frequency_hz)[2], height_extent_m=extent_m)
+
+
+def _in_the_plane(aperture: Aperture | None, frequency_hz: Real) -> Resolution:
     # An antenna above the plane, or a bistatic pair, sees distances in the plane shortened.
     shortening = 1.0 if aperture is None else float(np.linalg.norm(aperture.look, axis=1).mean())
     if shortening < 1e-9:
@@ -73,12 +88,11 @@ def resolution_for(geometry: Geometry | None, frequency_hz: Real) -> Resolution:
     )
 
 
-def spot_cells_m(look: Real, frequency_hz: Real) -> tuple[float, float]:
-    """The cell along x and along y: that of an even band whose spatial frequencies have the same variance."""
+def spot_cells_m(look: Real, frequency_hz: Real) -> list[float]:
+    """The cell along each axis of the looks: that of an even band whose spatial frequencies have the same variance."""
     k = wavenumber(frequency_hz)
     variances = np.mean(k**2) * look.var(axis=0) + k.var() * look.mean(axis=0) ** 2
-    x_cell_m, y_cell_m = 2 * np.pi / np.sqrt(12 * np.maximum(variances, 1e-18))
-    return float(x_cell_m), float(y_cell_m)
+    return (2 * np.pi / np.sqrt(12 * np.maximum(variances, 1e-18))).tolist()
 
 
 def _turned_looks(aperture: Aperture) -> Real:

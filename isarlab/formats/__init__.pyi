@@ -20,6 +20,7 @@ from ._files import (
 )
 from ._saving import (
     CAPTURE_TEXT_SUFFIXES as CAPTURE_TEXT_SUFFIXES,
+    VTK_SUFFIXES as VTK_SUFFIXES,
     Value as Value,
     capture_texts as capture_texts,
     record_of as record_of,

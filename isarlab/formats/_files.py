@@ -5,7 +5,7 @@ import os
 from contextlib import closing
 from pathlib import Path
 
-from isarlab.core import Calibration, Capture, Image, InputError, naming, warn
+from isarlab.core import Calibration, Capture, Image, InputError, Volume, naming, warn
 from isarlab.formats._containers import RECORD_SUFFIXES, read_record, reading, require_file
 from isarlab.formats._saving import Value
 from isarlab.formats._text import read_text
@@ -34,13 +34,16 @@ def load(path: str | os.PathLike[str]) -> Capture:
     """Read a capture: isarlab's own; a VNA's or a solver's export, a table, or a folder of them; or a descriptor."""
     value = load_any(Path(path))
     if not isinstance(value, Capture):
-        raise InputError(f"{path} holds an image, not a capture; give the file that it was made from")
+        held = "an image" if isinstance(value, Image) else "a volume"
+        raise InputError(f"{path} holds {held}, not a capture; give the file that it was made from")
     return value
 
 
 def load_image(path: str | os.PathLike[str]) -> Image:
     """Read an image from .h5, .npz or .mat."""
     value = load_any(Path(path))
+    if isinstance(value, Volume):
+        raise InputError(f"{path} holds a volume, not an image; isarlab.load_result reads it")
     if not isinstance(value, Image):
         raise InputError(f"{path} holds a capture, not an image; form an image from it first")
     return value
@@ -73,7 +76,7 @@ def load_result(path: str | os.PathLike[str]) -> Value:
         return calibration_from_record(record) if kind == "isarlab-calibration" else from_record(record)
 
 
-def load_any(path: Path) -> Capture | Image:
+def load_any(path: Path) -> Capture | Image | Volume:
     unfinished = path if path.suffix == JOURNAL_SUFFIX else journal_path(path) if path.name else path
     if unfinished.is_file():
         with closing(Journal(unfinished)) as journal:

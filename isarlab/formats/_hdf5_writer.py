@@ -12,9 +12,10 @@ import numpy as np
 
 _SAMPLES_IN_A_CHUNK = 2**13
 # By format and array, each dimension's scale: the first of these names that the file has, or else a count.
-_AXES = {
+_AXES: dict[str, dict[str, tuple[str, ...]]] = {
     "isarlab-capture": {"samples": ("channel", "angle_deg time_s pulse", "frequency_hz")},
     "isarlab-image": {"image": ("channel", "y_m", "x_m doppler_hz doppler_cycles_per_pulse")},
+    "isarlab-volume": {"volume": ("channel", "z_m", "y_m", "x_m")},
     "isarlab-rcs": dict.fromkeys(("values", "measured"), ("channel", "angle_deg", "frequency_hz")),
     "isarlab-profiles": {"values": ("channel", "pulse", "range_m")},
 }

@@ -16,6 +16,7 @@ from isarlab.core import (
     RcsPattern,
     ScattererFit,
     Track,
+    Volume,
 )
 from isarlab.formats._atomic import write_bytes
 from isarlab.formats._containers import RECORD_SUFFIXES, Record, write_record
@@ -31,10 +32,12 @@ from isarlab.formats.native import (
     write_rcs,
     write_scatterers,
     write_track,
+    write_vtk,
 )
 
-Value: TypeAlias = Capture | Image | Calibration | Result
+Value: TypeAlias = Capture | Image | Volume | Calibration | Result
 CAPTURE_TEXT_SUFFIXES = (".csv", ".s1p", ".s2p", ".s3p", ".s4p")
+VTK_SUFFIXES = (".vti", ".vtk")
 
 
 def _write_json(path: Path, value: Plan | CheckReport | BatchResult) -> None:
@@ -44,6 +47,7 @@ def _write_json(path: Path, value: Plan | CheckReport | BatchResult) -> None:
 _TEXT_WRITERS: dict[type, dict[str, Callable[[Path, Any], None]]] = {
     RcsPattern: {".csv": write_rcs},
     ScattererFit: {".csv": write_scatterers, ".json": write_scatterers},
+    Volume: dict.fromkeys(VTK_SUFFIXES, write_vtk),
     Track: {".csv": write_track},
     Plan: {".json": _write_json},
     CheckReport: {".json": _write_json},
@@ -57,8 +61,8 @@ def save(value: Value, path: str | os.PathLike[str]) -> None:
     Args:
         value: whatever a function of isarlab returns.
         path: .h5, .npz or .mat for any value. An RCS pattern, scatterers, a track and a batch's result may also be
-            .csv; scatterers, a plan, a check's report and a batch's result may be .json. A capture may be .csv,
-            or Touchstone, such as .s2p; several sweeps then go into files beside `path`, each named for its angle.
+            .csv; scatterers, a plan, a check's report and a batch's result may be .json. A volume may be .vti or .vtk.
+            A capture may be .csv, or Touchstone such as .s2p, whose files then lie beside `path`, one for each sweep.
     """
     if not isinstance(value, Value):
         raise InputError(f"cannot save a {type(value).__name__}; give a whole value that isarlab has returned")
@@ -82,7 +86,7 @@ def capture_texts(capture: Capture, path: Path) -> dict[Path, bytes]:
 
 
 def record_of(value: Value) -> Record:
-    if isinstance(value, Capture | Image):
+    if isinstance(value, Capture | Image | Volume):
         return to_record(value)
     return calibration_to_record(value) if isinstance(value, Calibration) else result_to_record(value)
 

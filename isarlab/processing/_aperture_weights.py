@@ -6,6 +6,9 @@ from scipy.ndimage import gaussian_filter, map_coordinates, median_filter
 from isarlab.core import STRETCH, UNEVEN, Aperture, Capture, Real, aperture_of, geometry_of, look_spacing
 from isarlab.processing._windows import window_weights
 
+WIDE_SPREAD = 1.2
+"""Lines of sight that differ by this much along an axis, as over 74 degrees, make a wide aperture."""
+
 
 def pulse_weights(capture: Capture, window: str) -> Real:
     """(valid pulse). With no window, every pulse counts alike."""
@@ -14,6 +17,8 @@ def pulse_weights(capture: Capture, window: str) -> Real:
     if window == "none":
         return np.ones(aperture.aspect_rad.size)
     if aperture.kind == "disc" and len(geometry.antennas_m) == 1 and not geometry.far_field:
+        # Close to a wide scanner each place sees its own part of it, and a taper would hide those near its edge.
+        window = "none" if np.ptp(aperture.look, axis=0).max() > WIDE_SPREAD else window
         return window_weights(window, aperture.look[:, 0]) * window_weights(window, aperture.look[:, 1])
     if aperture.kind == "disc":
         # Looks crowd together near forward scatter, which shows only a blur. The band's own window tapers the rim.

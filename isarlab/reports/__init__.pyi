@@ -8,9 +8,12 @@ from ._summary import (
     capture_facts as capture_facts,
     image_facts as image_facts,
     peak_of as peak_of,
+    point_facts as point_facts,
     resolution_facts as resolution_facts,
     step_facts as step_facts,
     step_text as step_text,
     summary as summary,
+    volume_facts as volume_facts,
     worded_resolution as worded_resolution,
 )
+from ._volumes import volume_picture as volume_picture, volume_report as volume_report

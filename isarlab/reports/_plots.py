@@ -22,7 +22,7 @@ from isarlab.core import (
     valid_angles_deg,
 )
 
-_COLOURS = "inferno"
+COLOURS = "inferno"
 _DOTS_PER_INCH = 130
 _MOST_CELLS = 640
 _COLUMN_LABELS = {
@@ -41,7 +41,8 @@ def png(figure: Figure) -> bytes:
 def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequence[Scatterer] = ()) -> Figure:
     """A panel for each channel, all on one colour scale."""
     name, columns = column_axis(image)
-    x_edges, y_edges = _edges(columns), _edges(image.y_m)
+    title += f", z = {image.z_m:g} m" * bool(image.z_m)
+    x_edges, y_edges = edges_of(columns), edges_of(image.y_m)
     # Metres are drawn to scale, unless the image would then be a sliver.
     shape = float(np.ptp(y_edges) / np.ptp(x_edges))
     to_scale = name == "x_m" and 1 / 6 < shape < 6
@@ -74,7 +75,7 @@ def profiles_figure(capture: Capture, profiles: RangeProfiles, reach_m: Real, dy
     shown = (profiles.range_m >= reach_m[0]) & (profiles.range_m <= reach_m[1])
     shown |= shown.sum() < 2
     values = profiles.values[:, np.flatnonzero(capture.valid)[first_of_each]][..., shown]
-    edges = _edges(along)
+    edges = edges_of(along)
     if along.size > 2:
         # A gap stays dark, rather than have its neighbours stretched over it.
         step = float(np.median(np.diff(along)))
@@ -84,7 +85,7 @@ def profiles_figure(capture: Capture, profiles: RangeProfiles, reach_m: Real, dy
     figure, panels = _panels(len(capture.channels), 0.6)
     peak = float(abs(values).max()) or 1.0
     for axes, channel, one in zip(panels, capture.channels, values, strict=True):
-        mesh = _draw_levels(axes, edges, _edges(profiles.range_m[shown]), one.T, peak, dynamic_range_db)
+        mesh = _draw_levels(axes, edges, edges_of(profiles.range_m[shown]), one.T, peak, dynamic_range_db)
         axes.set(xlabel=label, ylabel="Range (m)")
         axes.set_title(channel if len(panels) > 1 else "", parse_math=False)
         figure.colorbar(mesh, ax=axes, label="dB below the peak")  # type: ignore[arg-type]
@@ -132,7 +133,7 @@ def _panels(count: int, shape: float) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
 
 
-def _edges(centres: Real) -> Real:
+def edges_of(centres: Real) -> Real:
     if centres.size == 1:
         return centres + np.array([-0.005, 0.005])
     middles = (centres[1:] + centres[:-1]) / 2
@@ -149,7 +150,7 @@ def _draw_levels(
         magnitude, edges[axis] = np.maximum.reduceat(magnitude, starts, axis), edges[axis][[*starts, size]]
     top_db = 20 * np.log10(peak) if absolute else 0.0
     level_db = top_db + 20 * np.log10(np.maximum(magnitude / peak, 1e-15))
-    return axes.pcolormesh(edges[1], edges[0], level_db, cmap=_COLOURS, vmin=top_db - range_db, vmax=top_db)
+    return axes.pcolormesh(edges[1], edges[0], level_db, cmap=COLOURS, vmin=top_db - range_db, vmax=top_db)
 
 
 def _draw_radar(axes: Axes, first_deg: float, last_deg: float) -> None:

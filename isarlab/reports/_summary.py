@@ -7,12 +7,14 @@ import numpy as np
 
 from isarlab.core import (
     SPOT_PER_CELL,
+    VOLUME_AXES,
     Capture,
     Image,
     InputError,
     Real,
     Resolution,
     Step,
+    Volume,
     centre_range_m,
     column_axis,
     geometry_of,
@@ -25,7 +27,7 @@ _UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_m": "m", "_s": "s", "": ""
 _STORED_AS = {"uncertainty_db": "uncertainty_of_the_reference_alone_db"}
 
 
-def summary(value: Capture | Image) -> dict[str, Any]:
+def summary(value: Capture | Image | Volume) -> dict[str, Any]:
     """What `info --json` prints. Ranges are [lowest, highest]."""
     facts = _capture_summary(value) if isinstance(value, Capture) else _image_summary(value)
     return facts | {
@@ -56,6 +58,9 @@ def capture_facts(capture: Capture) -> dict[str, str]:
     ):
         if known[name] is not None:
             facts[label] = _span(np.array(known[name]), unit)
+    for name, values in capture.readings.items():
+        axis, _, unit = name.rpartition("_")
+        facts[f"Axis {axis}"] = _span(values, unit)
     if capture.track is not None:
         facts["Track"] = f"{capture.track.time_s.size} fixes, {_span(capture.track.time_s, 's', 4)}"
     if capture.epoch_utc:
@@ -66,21 +71,25 @@ def capture_facts(capture: Capture) -> dict[str, str]:
 def resolution_facts(capture: Capture) -> dict[str, str]:
     facts = worded_resolution(_resolution(capture))
     if capture.antenna_m is not None and capture.valid.any() and (focus_m := geometry_of(capture).focus_m).any():
-        place = ", at x {:.3g} m, y {:.3g} m".format(*focus_m.round(9) + 0.0)
+        place = ", at ({:.3g}, {:.3g}, {:.3g}) m".format(*focus_m.round(9) + 0.0)
         facts = {name: fact + place for name, fact in facts.items()}
     return facts
 
 
 def worded_resolution(resolution: Resolution) -> dict[str, str]:
-    def pair(in_range: float | None, across: float | None) -> str:
-        words = [f"{_length(size)} in {axis}" for size, axis in ((in_range, "range"), (across, "cross-range")) if size]
+    def pair(*sizes_m: float | None) -> str:
+        axes = "range", "cross-range", "height"
+        words = [f"{_length(size_m)} in {axis}" for size_m, axis in zip(sizes_m, axes, strict=True) if size_m]
         return ", ".join(words) or "none"
 
-    spots_m = [cell_m and SPOT_PER_CELL * cell_m for cell_m in (resolution.range_m, resolution.cross_range_m)]
+    cells_m = resolution.range_m, resolution.cross_range_m, resolution.height_m
+    spots_m = [cell_m and SPOT_PER_CELL * cell_m for cell_m in cells_m]
     return {
-        "Resolution": pair(resolution.range_m, resolution.cross_range_m),
+        "Resolution": pair(*cells_m),
         **({"Spot at -3 dB": f"{pair(*spots_m)}, with no window"} if any(spots_m) else {}),
-        "Unambiguous extent": pair(resolution.range_extent_m, resolution.cross_range_extent_m),
+        "Unambiguous extent": pair(
+            resolution.range_extent_m, resolution.cross_range_extent_m, resolution.height_extent_m
+        ),
     }
 
 
@@ -101,6 +110,20 @@ def image_facts(image: Image) -> dict[str, str]:
         f"{row_label} {_span(image.y_m, 'm', 4)}",
         "Peak": f"{peak_db:.1f} {level_unit} at {label} {round(columns[column], 9):.4g} {unit}, "
         f"{row_label} {round(image.y_m[row], 9):.4g} m",
+    }
+
+
+def volume_facts(volume: Volume) -> dict[str, str]:
+    counts = " x ".join(map(str, volume.values.shape[:0:-1]))
+    spans = ", ".join(f"{name[0]} {_span(getattr(volume, name), 'm', 4)}" for name in VOLUME_AXES[::-1])
+    return {"Grid": f"{counts} voxels; {spans}"}
+
+
+def point_facts(volume: Volume, points: Real) -> dict[str, str]:
+    unit = "dBsm" if volume.scale == "sqrt(m2)" else "dB"
+    return {
+        f"Point {number}": f"{level_db:.1f} {unit} at x {x_m:.4g} m, y {y_m:.4g} m, z {z_m:.4g} m"
+        for number, (x_m, y_m, z_m, level_db) in enumerate(points.round(4) + 0.0, 1)
     }
 
 
@@ -147,7 +170,11 @@ def _capture_summary(capture: Capture) -> dict[str, Any]:
     }
 
 
-def _image_summary(image: Image) -> dict[str, Any]:
+def _image_summary(image: Image | Volume) -> dict[str, Any]:
+    if isinstance(image, Volume):
+        return {"kind": "volume", "shape": list(image.values.shape)} | {
+            name: _ends(getattr(image, name)) for name in VOLUME_AXES
+        }
     name, columns = column_axis(image)
     return {"kind": "image", "shape": list(image.values.shape), name: _ends(columns), "y_m": _ends(image.y_m)}
 

@@ -22,12 +22,12 @@ from isarlab.formats import (
     source_files,
     write_bytes,
 )
-from isarlab.formats.native import is_result_table, journal_path, provenance_of
+from isarlab.formats.native import VTK_MARK, is_result_table, journal_path, provenance_of
 
 # A capture that has been through one of these was made from another file. Converting, or picking a channel, only
 # moves a measurement, and the copy may be the last one.
 _PROCESSING_STEPS = {"calibrate", "focus", "track", "compress"}
-_DERIVED_FORMATS = {f"isarlab-{kind}" for kind in ("image", "rcs", "profiles", "scatterers", "plan", "batch")}
+_DERIVED_FORMATS = {f"isarlab-{kind}" for kind in ("image", "volume", "rcs", "profiles", "scatterers", "plan", "batch")}
 _GLANCE_BYTES = 4096
 _MOST_TEXT_BYTES = 50_000_000
 
@@ -169,6 +169,7 @@ _IS_OURS: dict[str, Callable[[Path], bool]] = {
     ".json": _is_our_json,
     ".png": lambda path: b"tEXtSoftware\0isarlab" in _start_of(path),
     ".html": lambda path: "<footer>isarlab " in _text_of(path)[-_GLANCE_BYTES:],
+    **dict.fromkeys((".vti", ".vtk"), lambda path: VTK_MARK in _start_of(path)[:60]),
     ".gif": _is_our_animation,
     ".yaml": _is_served_campaign,
     ".yml": _is_served_campaign,

@@ -36,3 +36,4 @@ from ._tables import (
     write_scatterers as write_scatterers,
     write_track as write_track,
 )
+from ._vtk import VTK_MARK as VTK_MARK, write_vtk as write_vtk

@@ -13,6 +13,7 @@ from isarlab.core import (
     ARRAY_NAMES,
     COLUMN_AXES,
     TRACK_ARRAYS,
+    VOLUME_AXES,
     Calibration,
     CalibrationErrors,
     Capture,
@@ -21,6 +22,8 @@ from isarlab.core import (
     Provenance,
     Step,
     Track,
+    Volume,
+    has_pattern,
     numeric,
     warn,
 )
@@ -31,26 +34,34 @@ FORMAT_VERSION, _NEWEST_VERSION = 1, 2
 _IMAGE_AXES = ("y_m", *COLUMN_AXES, "aspect_deg")
 _CAPTURE_EXTRAS = ("epoch_utc", "scale", "trusted_hz", "noise_floor_db", "beamwidth_deg", "antenna_gain")
 _CAPTURE_FLAGS = ("from_sweep_files", "angles_estimated", "magnitude_only")
-# A reader of version 1 would ignore these, and so image a raised antenna as level, or levels as if they had a phase.
-_OF_VERSION_2 = ("elevation_deg", "magnitude_only")
 _MAY_BE_SCALAR = ("dwell_s", "elevation_deg", "range_m", "reference_range_m")
-_TABLES = ("samples", "antenna_m", "receiver_m")
+_TABLES = ("samples", "antenna_m", "receiver_m", "aim_m")
+_READING = "reading_"
 
 
-def to_record(value: Capture | Image) -> Record:
+def to_record(value: Capture | Image | Volume) -> Record:
     if isinstance(value, Capture):
         kind, arrays = "capture", {name: getattr(value, name) for name in (*ARRAY_NAMES, *_CAPTURE_EXTRAS)}
         arrays |= {f"track_{name}": getattr(value.track, name) for name in TRACK_ARRAYS if value.track}
         arrays["errors"] = value.errors and json.dumps(asdict(value.errors))
         arrays |= {name: 1 for name in _CAPTURE_FLAGS if getattr(value, name)}
+        arrays |= {_READING + name: values for name, values in value.readings.items()}
+    elif isinstance(value, Volume):
+        kind, arrays = "volume", {name: getattr(value, name) for name in (*VOLUME_AXES, "scale")}
+        arrays["volume"] = value.values
     else:
         kind, arrays = "image", {name: getattr(value, name) for name in _IMAGE_AXES}
-        arrays |= {"image": value.values, "scale": value.scale, "may_be_mirrored": int(value.may_be_mirrored) or None}
+        arrays |= {
+            "image": value.values,
+            "z_m": value.z_m or None,
+            "scale": value.scale,
+            "may_be_mirrored": int(value.may_be_mirrored) or None,
+        }
     arrays["run_id"] = value.provenance.run_id or None
     # A MAT file has no index. With the format first and the steps last, a cut anywhere between them is noticed.
     return {
         "format": f"isarlab-{kind}",
-        "format_version": 2 if any(arrays.get(name) is not None for name in _OF_VERSION_2) else FORMAT_VERSION,
+        "format_version": 2 if isinstance(value, Capture) and _would_mislead_version_1(value) else FORMAT_VERSION,
         **{name: array for name, array in arrays.items() if array is not None},
         "software_version": __version__,
         "channels": json.dumps(value.channels),
@@ -60,7 +71,16 @@ def to_record(value: Capture | Image) -> Record:
     }
 
 
-def from_record(record: Record) -> Capture | Image:
+def _would_mislead_version_1(capture: Capture) -> bool:
+    """Its reader would image a raised antenna as level, levels as if they had a phase, or undo a pattern wrongly."""
+    return (
+        capture.elevation_deg is not None
+        or capture.magnitude_only
+        or (capture.aim_m is not None and has_pattern(capture))
+    )
+
+
+def from_record(record: Record) -> Capture | Image | Volume:
     check_version(record)
     kind = _text(record, "format")
     if kind == "isarlab-calibration":
@@ -71,17 +91,25 @@ def from_record(record: Record) -> Capture | Image:
         raise InputError("it is truncated; copy it again")
     labels: dict[str, Any] = _labels(record) | {"scale": _text(record, "scale") or "uncalibrated"}
     record = _fields_of_release_0_1(labels["provenance"]) | record
+    if "volume" in record and "samples" not in record:
+        _require(record, *VOLUME_AXES)
+        return Volume(record["volume"], **{name: vector(name, record[name]) for name in VOLUME_AXES}, **labels)
     if "image" in record and "samples" not in record:
         _require(record, "y_m")
         axes = {name: vector(name, record[name]) for name in _IMAGE_AXES if name in record}
         mirrored = "x_m" in axes and bool(_scalar(record, "may_be_mirrored"))
-        return Image(record["image"], **axes, may_be_mirrored=mirrored, **labels)
+        return Image(record["image"], **axes, z_m=_scalar(record, "z_m") or 0.0, may_be_mirrored=mirrored, **labels)
     _require(record, "samples", "frequency_hz")
     _warn_of_misspelt_names(record)
     require_complex("samples", record["samples"])
     arrays = {name: as_capture_array(name, record[name]) for name in (*ARRAY_NAMES, "trusted_hz") if name in record}
     arrays |= {name: _scalar(record, name) for name in (*_CAPTURE_FLAGS, "noise_floor_db", "beamwidth_deg")}
     arrays |= {
+        "readings": {
+            name.removeprefix(_READING): vector(name, item)
+            for name, item in record.items()
+            if name.startswith(_READING)
+        },
         "antenna_gain": record.get("antenna_gain"),
         "errors": _errors(record, [step.settings for step in labels["provenance"].steps]),
     }
@@ -137,7 +165,7 @@ def calibration_from_record(record: Record) -> Calibration:
     _require(record, "frequency_hz", "channels", "settings", "facts")
     room = {name.removeprefix("background_"): value for name, value in record.items() if name.startswith("background_")}
     background = from_record(room) if room else None
-    assert not isinstance(background, Image)
+    assert background is None or isinstance(background, Capture)
     return Calibration(
         frequency_hz=vector("frequency_hz", record["frequency_hz"]),
         channels=tuple(json.loads(record["channels"])),

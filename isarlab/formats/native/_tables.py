@@ -59,10 +59,19 @@ def rcs_table_names(names: Sequence[str]) -> list[str]:
 
 def capture_table(capture: Capture) -> bytes:
     """One row for each sample, with every digit."""
-    lost = ("dwell_s", "track", "trusted_hz", "phase_correction_deg", "beamwidth_deg", "antenna_gain", "errors")
+    lost = (
+        "dwell_s",
+        "track",
+        "trusted_hz",
+        "phase_correction_deg",
+        "beamwidth_deg",
+        "antenna_gain",
+        "errors",
+        "aim_m",
+    )
     names = [name for name in lost if getattr(capture, name) is not None] + [
-        "angles_estimated"
-    ] * capture.angles_estimated
+        name for name in ("angles_estimated", "readings") if getattr(capture, name)
+    ]
     if names:
         warn(f"a CSV has no place for the capture's {', '.join(names)}; .h5 keeps everything")
     poses: dict[str, Any] = {"sweep" if capture.from_sweep_files else "pulse": np.arange(capture.valid.size)}

@@ -114,5 +114,5 @@ def turned(capture: Capture, turn_rad: float) -> Capture:
         return replace(capture, angle_deg=capture.angle_deg - np.degrees(turn_rad))
     sine, cosine = np.sin(turn_rad), np.cos(turn_rad)
     rotation = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
-    antenna_m, receiver_m = (None if at is None else at @ rotation for at in (capture.antenna_m, capture.receiver_m))
-    return replace(capture, antenna_m=antenna_m, receiver_m=receiver_m)
+    places = {name: getattr(capture, name) for name in ("antenna_m", "receiver_m", "aim_m")}
+    return replace(capture, **{name: at @ rotation for name, at in places.items() if at is not None})

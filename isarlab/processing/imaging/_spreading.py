@@ -7,17 +7,17 @@ from isarlab.core import (
     Grid,
     InputError,
     Real,
+    aperture_of,
     geometry_of,
     has_geometry,
     has_pattern,
     two_way_field,
 )
 from isarlab.processing._aperture_weights import pulse_weights
+from isarlab.processing.imaging._gain_in_space import LEAST_PATTERN, mean_gain_in_space
 
 # The gain changes slowly with aspect, so this many pulses stand for all.
 _GROUPS = 24
-# Farther down the beam than 20 dB, undoing it would only raise noise.
-_LEAST_PATTERN = 0.1
 
 
 def mean_gain(capture: Capture, grid: Grid, window: str) -> Real | float:
@@ -30,6 +30,8 @@ def mean_gain(capture: Capture, grid: Grid, window: str) -> Real | float:
         return 1.0
     aspect_rad = geometry.aspect_rad()
     weights = pulse_weights(capture, window)
+    if capture.aim_m is not None or aperture_of(geometry, capture.frequency_hz).kind != "arc":
+        return mean_gain_in_space(capture, grid, weights)
     x_m, y_m = grid.x_m.astype(np.float32), grid.y_m[:, None].astype(np.float32)
     even, in_beam = np.zeros((2, *grid.shape), np.float32)
     for group in np.array_split(np.argsort(aspect_rad), min(_GROUPS, aspect_rad.size)):
@@ -41,7 +43,7 @@ def mean_gain(capture: Capture, grid: Grid, window: str) -> Real | float:
             share = share * ((ax_m**2 + ay_m**2 + az_m**2) / (squares_m2 + 1e-9)) ** (1 / len(antennas_m))
         even += share
         in_beam += share * two_way_field(capture, antennas_m, x_m, y_m) if has_pattern(capture) else share
-    return np.maximum(in_beam, _LEAST_PATTERN * even)
+    return np.maximum(in_beam, LEAST_PATTERN * even)
 
 
 def range_weights(capture: Capture, grid: Grid, power: float) -> Real:

@@ -75,7 +75,7 @@ def frame_target(capture: Capture) -> Frame:
 
 
 def _frame_sector(capture: Capture, resolution: Resolution, middle_rad: float, reach_m: float) -> Frame:
-    range_m, range_extent_m, across_m, across_extent_m, _ = astuple(resolution)
+    range_m, range_extent_m, across_m, across_extent_m, *_ = astuple(resolution)
     # Aliases are still smeared and weak out to the extent at the middle of the band.
     unambiguous_m = across_extent_m * _top_over_middle(capture) / 2, range_extent_m / 2
     half_across_m, half_range_m = (min(half_m, reach_m) for half_m in unambiguous_m)
@@ -137,7 +137,7 @@ def _frame_all_round(capture: Capture, extent_m: float, reach_m: float) -> Frame
         and aperture_of(geometry, capture.frequency_hz).kind == "disc"
     ):
         if abs(antennas_m[:, 2]).max() < 1e-3 * np.ptp(antennas_m, axis=0).max():
-            raise InputError("the antennas lie in the image's own plane, z = 0; give their height above it")
+            raise InputError("the antennas lie in the image's own plane; choose another with --z-m, or form a volume")
         middle_m = (antennas_m.min(axis=0) + antennas_m.max(axis=0))[:2] / 2
         halves_m = np.full(
             2, min(extent_m * _top_over_middle(capture) / 2, 2 * reach_m + np.ptp(antennas_m, axis=0).max())
