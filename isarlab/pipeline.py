@@ -96,11 +96,12 @@ def rcs(
     capture: Capture,
     *,
     far_field: bool = True,
-    keep_m: Extent | None = None,
-    remove_m: Extent | None = None,
+    keep_m: Sequence[float] | None = None,
+    remove_m: Sequence[float] | None = None,
     beamwidth_deg: float | None = None,
     antenna_gain: ArrayLike | None = None,
     target_height_m: float | None = None,
+    elevation_deg: float | None = None,
     progress: Progress | None = None,
 ) -> RcsPattern:
     """The RCS of a calibrated capture against angle and frequency, over its trusted band, with its uncertainty.
@@ -108,18 +109,20 @@ def rcs(
     Args:
         capture: from `calibrate`.
         far_field: turn a near-field measurement into the far field, where there are enough angles to image it.
-        keep_m: (x0, x1, y0, y1), the only region of the target to count.
+        keep_m: (x0, x1, y0, y1), the only region of the target to count. A scan in height or tilt also takes a box,
+            which adds z0 and z1.
         remove_m: likewise, a region to leave out, such as the mount.
         beamwidth_deg: each antenna's one-way half-power width, aimed at the centre. By default the capture's.
         antenna_gain: instead, rows of an angle off the antenna's axis in degrees, and its one-way gain there in dB.
         target_height_m: the whole height, half above the centre and half below. The uncertainty then allows for it.
             Without it the result holds for a target up to its `tallest_target_m`.
+        elevation_deg: of the far field from a scan in height or tilt. By default zero, or else the scan's middle.
         progress: as in `form_image`.
     """
     from isarlab.processing.rcs import RcsRequest, rcs_pattern
 
     warn_if_radians(capture, imaging=False)
-    request = RcsRequest(far_field, keep_m, remove_m, target_height_m)
+    request = RcsRequest(far_field, keep_m, remove_m, target_height_m, elevation_deg)
     with single_threaded_blas():
         return rcs_pattern(with_antennas(capture, beamwidth_deg, antenna_gain), request, progress)
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from isarlab import Capture, Standard, calibrate, form_image, measure_calibration
 from isarlab.acquisition.campaign._lab import GeometrySettings
-from isarlab.acquisition.scans._table_scan import geometry_arrays
+from isarlab.acquisition.scans._geometry import geometry_arrays
 from isarlab.sim_hardware.physics._antennas import Stand
 from isarlab.sim_hardware.physics._room import Room
 from isarlab.sim_hardware.physics._scene import RADAR_CONSTANT_M, Point, Scene, receiver_noise
 from isarlab.sim_hardware.physics._shapes import Cylinder, Plate, Sphere
-from tests.support import C
+from tests.support import C, noise
 
 FAR_M = 1e5
 
@@ -27,9 +27,34 @@ def far_field(scene, angle_deg, frequency_hz):
     return echoes(Scene(scene.points, Stand(FAR_M, scene.stand.elevation_deg), scene.shapes), angle_deg, frequency_hz)
 
 
+def geometry_of(scene, angle_deg):
+    settings = GeometrySettings(**{name: getattr(scene.stand, name) for name in GeometrySettings.model_fields})
+    return geometry_arrays(settings, {"angle_deg": np.asarray(angle_deg, float)})
+
+
 def ideal_capture(scene, angle_deg, frequency_hz):
-    geometry = geometry_arrays(GeometrySettings(**vars(scene.stand)), angle_deg) | {"reference_range_m": None}
+    geometry = geometry_of(scene, angle_deg) | {"reference_range_m": None}
     return Capture(echoes(scene, angle_deg, frequency_hz), frequency_hz, **geometry, scale="sqrt(m2)")
+
+
+def ideal_scan(scene, angle_deg, frequency_hz, **axis):
+    """The angles at each place of one more axis, which is given by its name in `Stand`."""
+    ((name, places),), sweeps, routes = axis.items(), [], []
+    for moved in (scene.with_horns_moved(**{name: place}) for place in places):
+        routes.append(route := moved.stand.direct_route(np.asarray(angle_deg, float)))
+        to_centre_m2 = np.prod([np.linalg.norm(horn.place_m[0]) for horn in (route.sender, route.receiver)])
+        for angle in angle_deg:
+            sweeps.append(moved.transmission(frequency_hz, np.full(frequency_hz.size, angle)) * to_centre_m2)
+    return Capture(
+        np.array(sweeps) / RADAR_CONSTANT_M,
+        frequency_hz,
+        antenna_m=np.concatenate([route.sender.place_m for route in routes]),
+        receiver_m=np.concatenate([route.receiver.place_m for route in routes]) if scene.stand.separation_m else None,
+        aim_m=None if name == "tilt_deg" else np.concatenate([route.sender.aim_m for route in routes]),
+        reference_range_m=0,
+        beamwidth_deg=scene.stand.beamwidth_deg,
+        scale="sqrt(m2)",
+    )
 
 
 @dataclass(frozen=True)
@@ -51,9 +76,7 @@ class Chamber:
                 hz, count
             )
             sweeps.append(sweep + receiver_noise(random, hz.size, self.if_bandwidth_hz / averages, 0))
-        return Capture(
-            sweeps, hz, **geometry_arrays(GeometrySettings(**vars(scene.stand)), np.asarray(angle_deg, float))
-        )
+        return Capture(sweeps, hz, **geometry_of(scene, angle_deg))
 
     def standards(self, angle_deg, shape=None):
         empty, middle = replace(self.scene, points=(), shapes=()), [min(angle_deg, key=abs)]
@@ -143,6 +166,19 @@ def random_case(seed):
         scene, room, frequency_hz, uniform(0.12, 0.3), 10 ** uniform(0.5, 2.5), random.random() < 0.4, seed
     )
     return chamber, angle_deg, height_m
+
+
+def random_scan(seed):
+    """A random case's target, and a scan of it in height or tilt that may fall short of it. With noise, and no room."""
+    chamber, angle_deg, height_m = random_case(seed)
+    random, scene = np.random.default_rng([seed, 1]), chamber.scene
+    range_m, frequency_hz = scene.stand.range_m, chamber.frequency_hz[::4]
+    wavelength_m = C / frequency_hz[-1]
+    half_m = height_m / 2 + random.uniform(0, 2) * np.sqrt(wavelength_m * range_m)
+    heights_m = np.linspace(-half_m, half_m, 3 + int(half_m * 4 * (2.5 * height_m + 0.3) / (wavelength_m * range_m)))
+    axis = {"height_m": heights_m} if random.random() < 0.6 else {"tilt_deg": np.degrees(heights_m / range_m)}
+    capture = ideal_scan(scene, angle_deg[abs(angle_deg) < 15], frequency_hz, **axis)
+    return scene, replace(capture, samples=capture.samples + 10 ** (-55 / 20) * noise(capture.samples.shape, seed))
 
 
 def errors_db(pattern, truth, channel=0):

@@ -2,8 +2,8 @@
 
 import json
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from isarlab.acquisition.campaign import InstrumentSettings
@@ -22,7 +22,7 @@ class Access:
         make_radio: from an address to a SoapySDR device.
         clock: the instruments' own time, by which a sweep is timed.
         own_radar: a script's own object, in place of a driver.
-        own_table: likewise.
+        own_tables: likewise, by the axis's name.
     """
 
     prompt: Callable[[str], str] = input
@@ -31,7 +31,7 @@ class Access:
     make_radio: Callable[[str], Any] = open_device
     clock: Callable[[], float] = time.perf_counter
     own_radar: Any = None
-    own_table: Any = None
+    own_tables: Mapping[str, Any] = field(default_factory=dict)
 
     def connection(self, role: str, settings: InstrumentSettings, **more: Any) -> Connection:
         def record(way: str, data: bytes) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 from isarlab.acquisition._access import Access
 from isarlab.acquisition._positioner import Positioner
 from isarlab.acquisition._station import Station
-from isarlab.acquisition.campaign import Campaign
+from isarlab.acquisition.campaign import TURNTABLE, Campaign
 from isarlab.acquisition.scans import geometry_arrays
-from isarlab.core import Capture, InputError, Provenance, Real, finite_real, warn
+from isarlab.core import Capture, InputError, Provenance, Real, finite_real, require_choice, warn
 
 
 class Bench:
@@ -28,7 +28,8 @@ class Bench:
 
     def __repr__(self) -> str:
         state = "open" if self._station else "closed"
-        return f"<Bench of {self._campaign.radar.driver} and {self._campaign.lab_table.driver}: {state}>"
+        drivers = [self._campaign.radar.driver, *(axes[0].instrument.driver for axes in self._campaign.controllers)]
+        return f"<Bench of {' and '.join(drivers)}: {state}>"
 
     @property
     def instruments(self) -> Mapping[str, str]:
@@ -43,15 +44,27 @@ class Bench:
     @property
     def angle_deg(self) -> float:
         """The table's angle, read now."""
-        return self._positioner().angle_deg()
+        return self._positioner(TURNTABLE).read()
+
+    @property
+    def readings(self) -> Mapping[str, float]:
+        """Every axis, read now, by its name in a capture's `readings`."""
+        return {its.axis.reading: its.read() / its.axis.per_reading for its in self._open().positioners.values()}
 
     def move_to(self, angle_deg: float) -> float:
         """Move within `limits_deg`, take up the backlash and settle. Returns the angle read back."""
-        return self._positioner().move_to(float(finite_real("angle_deg", angle_deg)))
+        return self.move_axis(TURNTABLE, angle_deg)
+
+    def move_axis(self, name: str, place: float) -> float:
+        """Likewise for one of the campaign's `axes`, in metres or degrees."""
+        positioner = self._positioner(name)
+        axis = positioner.axis
+        return positioner.move_to(axis.per_reading * float(finite_real(axis.reading, place))) / axis.per_reading
 
     def sweep(self) -> Capture:
-        """Measure where the table stands. Returns a raw capture of one pulse."""
-        arrays: dict[str, Any] = geometry_arrays(self._campaign.lab_geometry, np.array([self.angle_deg]))
+        """Measure where the axes stand. Returns a raw capture of one pulse."""
+        readings = {name: np.array([value]) for name, value in self.readings.items()}
+        arrays: dict[str, Any] = geometry_arrays(self._campaign.lab_geometry, readings)
         epoch_utc = datetime.now(UTC).isoformat()
         return Capture(
             self._open().sweep_still_target()[:, None],
@@ -63,8 +76,9 @@ class Bench:
             provenance=self._provenance,
         )
 
-    def _positioner(self) -> Positioner:
-        return self._open().positioner
+    def _positioner(self, name: str) -> Positioner:
+        require_choice("axis", name, self._open().positioners)
+        return self._open().positioners[name]
 
     def _open(self) -> Station:
         if self._station is None:
@@ -74,15 +88,14 @@ class Bench:
 
 @contextmanager
 def connected_bench(campaign: Campaign, access: Access, provenance: Provenance) -> Iterator[Bench]:
-    if campaign.turntable is None:
-        raise InputError("a bench moves and sweeps, so its campaign needs a turntable")
+    if not campaign.all_axes:
+        raise InputError("a bench moves and sweeps, so its campaign needs a turntable or axes")
     with closing(Station(campaign, access)) as station:
         station.connect()
         station.warn_of_ignored_settings()
-        if campaign.turntable.home:
-            station.positioner.home()
-        elif doubt := station.positioner.zero_a_new_run():
-            warn(doubt)
+        for positioner in station.positioners.values():
+            if doubt := positioner.home_or_zero():
+                warn(doubt)
         provenance = replace(provenance, instruments=station.identities).after(
             "acquire", simulated=access.simulated, **station.radar.settings
         )

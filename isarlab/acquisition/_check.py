@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 
 from isarlab.acquisition._access import Access
 from isarlab.acquisition._positioner import Positioner
 from isarlab.acquisition._radar import Radar
-from isarlab.acquisition._station import ignored_settings, open_radar, open_table, open_vna
+from isarlab.acquisition._station import ignored_settings, open_controller, open_radar, open_vna
 from isarlab.acquisition._vna_radar import VnaRadar
 from isarlab.acquisition.campaign import Campaign, RadarSettings
 from isarlab.core import CheckReport, Fix, InstrumentError, IsarlabError, Verdict, of_one_target
@@ -16,19 +17,23 @@ from isarlab.drivers.tracker import LiveTracker
 
 
 def check_instruments(campaign: Campaign, access: Access) -> CheckReport:
-    checks: dict[str, Callable[[Campaign, Access], str]] = {
-        "radar": _check_radar,
-        "turntable": _check_table,
-        "tracker": _check_tracker,
-    }
-    verdicts = []
-    for role, check in checks.items():
+    verdicts = [_verdict("radar", lambda: _check_radar(campaign, access))]
+    for axes in campaign.controllers:
         try:
-            if getattr(campaign, role):
-                verdicts.append(Verdict(role, True, check(campaign, access)))
+            with open_controller(axes, access) as positioners:
+                verdicts += [_verdict(name, partial(_check_axis, its)) for name, its in positioners.items()]
         except IsarlabError as error:
-            verdicts.append(Verdict(role, False, str(error)))
+            verdicts += [Verdict(axis.name, False, str(error)) for axis in axes]
+    if campaign.tracker:
+        verdicts.append(_verdict("tracker", lambda: _check_tracker(campaign, access)))
     return CheckReport(tuple(verdicts))
+
+
+def _verdict(subject: str, check: Callable[[], str]) -> Verdict:
+    try:
+        return Verdict(subject, True, check())
+    except IsarlabError as error:
+        return Verdict(subject, False, str(error))
 
 
 def _check_tracker(campaign: Campaign, access: Access) -> str:
@@ -63,24 +68,22 @@ def _check_radar(campaign: Campaign, access: Access) -> str:
     else:
         radar = open_radar(campaign, access, source_off=True)
     with closing(radar):
-        if campaign.turntable is None or campaign.turntable.rotation == "continuous":
+        if campaign.keeps_moving:
             radar.require_moving_target(turning=campaign.turntable is not None)
         return "; ".join([radar.identity, *radar.remarks, *ignored_settings(campaign, radar)])
 
 
-def _check_table(campaign: Campaign, access: Access) -> str:
-    settings = campaign.lab_table
-    with closing(open_table(settings, access)) as table:
-        positioner = Positioner(table, settings)
-        # The least run-up: a slower sweep makes it no longer.
-        positioner.plan(2 * settings.direction * abs(settings.step_deg) * (settings.rotation == "continuous"))
-        try:
-            doubt = "" if settings.home else positioner.zero_a_new_run()
-            where = f"{table.identity}, at {round(positioner.angle_deg(), 6) + 0:g} deg"
-        except PositionLostError:
-            if not settings.home:
-                raise
-            return f"{table.identity}, waiting to be homed"
-        if getattr(table, "restarted", False) and not settings.home:
-            doubt = doubt or "it counts afresh whenever it is opened, so zero is where the table stands"
-        return f"{where}; {doubt}" if doubt else where
+def _check_axis(positioner: Positioner) -> str:
+    axis, table = positioner.axis, positioner.table
+    # The least run-up: a slower sweep makes it no longer.
+    positioner.plan(2 * axis.direction * abs(axis.step) * axis.continuous)
+    try:
+        doubt = "" if axis.home else positioner.zero_a_new_run()
+        where = f"{table.identity}, at {axis.worded(positioner.read())}"
+    except PositionLostError:
+        if not axis.home:
+            raise
+        return f"{table.identity}, waiting to be homed"
+    if getattr(table, "restarted", False) and not axis.home:
+        doubt = doubt or f"it counts afresh whenever it is opened, so zero is where the {axis.noun} stands"
+    return f"{where}; {doubt}" if doubt else where

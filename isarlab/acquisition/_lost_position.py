@@ -1,4 +1,4 @@
-"""Finds the table again when its controller may have restarted, and so counts from wherever it then stood.
+"""Finds the table, or another axis, again when its controller may have restarted and lost its count.
 
 A position is taken only from one of these, in this order: a count that has gone on unbroken; the one place where the
 table can have been left; echoes that match stored sweeps; or the operator's reading of its scale.
@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from isarlab.acquisition._positioner import SAME_DEG, Positioner
+from isarlab.acquisition._positioner import SAME_PLACE, Positioner
+from isarlab.acquisition.campaign import Axis
 from isarlab.core import Complex, Mask, Real, parse_quantity
 from isarlab.drivers import PositionLostError, UnsafeError
 
@@ -31,17 +32,17 @@ _MOST_STEPS_ON_A_GUESS = 3.5
 
 @dataclass(frozen=True)
 class LastKnown:
-    """What the journal says of the table.
+    """What the journal says of it. Places are in the axis's own unit.
 
     Attributes:
-        zero_deg: the table's angle at a count of zero, as last confirmed.
-        places_deg: where it can have come to rest, the likeliest first. It may also have stopped between them.
-        sweeps: the last two that were stored with the table at rest, as angle and samples, the latest first; or fewer.
+        zero: its place at a count of zero, as last confirmed.
+        places: where it can have come to rest, the likeliest first. It may also have stopped between them.
+        sweeps: the last two that were stored with the table at rest, as place and samples, the latest first; or fewer.
         doubts: how often since then the count has been broken, or a search begun.
     """
 
-    zero_deg: float
-    places_deg: tuple[float, ...]
+    zero: float
+    places: tuple[float, ...]
     sweeps: tuple[tuple[float, Complex], ...] = ()
     doubts: int = 0
 
@@ -55,57 +56,55 @@ def find_table(
     note_doubt: Callable[[], None] = lambda: None,
 ) -> None:
     """Sets the positioner's zero, or raises UnsafeError. `note_doubt` is called before any move on a guess."""
-    settings, positioner.zero_deg = positioner.settings, known.zero_deg
+    axis, positioner.zero = positioner.axis, known.zero
     try:
-        read_deg = positioner.angle_deg()
+        read = positioner.read()
     except PositionLostError as error:
         raise UnsafeError(f"{error}, and then resume") from None
     if not positioner.table.forgets_position:
         return
-    fresh = abs(read_deg - positioner.fresh_deg) < SAME_DEG
+    fresh = abs(read - positioner.fresh_place) < SAME_PLACE
     counting = not (known.doubts or fresh)
-    low_deg, high_deg = min(known.places_deg), max(known.places_deg)
-    slack_deg = settings.backlash_deg + positioner.tolerance_deg
+    low, high = min(known.places), max(known.places)
+    slack = axis.backlash + axis.tolerance
     # Between stages the operator may well jog the table, which the count follows.
-    may_be_jogged = not known.sweeps and known.zero_deg == 0
-    if counting and (may_be_jogged or low_deg - slack_deg <= read_deg <= high_deg + slack_deg):
+    may_be_jogged = not known.sweeps and known.zero == 0
+    if counting and (may_be_jogged or low - slack <= read <= high + slack):
         return
-    if fresh and low_deg == high_deg:
-        positioner.zero_deg += low_deg - read_deg
+    if fresh and low == high:
+        positioner.zero += low - read
         return
 
     note_doubt()
     # The count itself can be a long way off, which is no guess to act on where limits are set.
-    guesses_deg = [read_deg] if counting and settings.limits_deg is None else []
-    guesses_deg += [place_deg for place_deg in known.places_deg if _is_safe_guess(positioner, known, place_deg)]
-    for guess_deg in guesses_deg if _can_search(known) else ():
-        positioner.zero_deg = known.zero_deg + guess_deg - read_deg
-        if _echoes_agree(positioner, guess_deg, known.sweeps, sweep, frequency_hz):
+    guesses = [read] if counting and axis.limits is None else []
+    guesses += [place for place in known.places if _is_safe_guess(positioner, known, place)]
+    for guess in guesses if _can_search(known) else ():
+        positioner.zero = known.zero + guess - read
+        if _echoes_agree(positioner, guess, known.sweeps, sweep, frequency_hz):
             return
-    positioner.zero_deg = known.zero_deg + _from_the_operator(known, ask) - read_deg
+    positioner.zero = known.zero + _from_the_operator(axis, known, ask) - read
 
 
 def _can_search(known: LastKnown) -> bool:
     return len(known.sweeps) == 2 and known.doubts <= _MOST_DOUBTS
 
 
-def _is_safe_guess(positioner: Positioner, known: LastKnown, guess_deg: float) -> bool:
+def _is_safe_guess(positioner: Positioner, known: LastKnown, guess: float) -> bool:
     """Whether going back to the stored sweeps is a short move inside the limits, wherever the table really is."""
-    settings = positioner.settings
-    if any(
-        abs(guess_deg - angle_deg) > _MOST_STEPS_ON_A_GUESS * abs(settings.step_deg) for angle_deg, _ in known.sweeps
-    ):
+    axis = positioner.axis
+    if any(abs(guess - place) > _MOST_STEPS_ON_A_GUESS * abs(axis.step) for place, _ in known.sweeps):
         return False
     return all(
-        settings.allows(true_deg + angle_deg - guess_deg - settings.direction * settings.backlash_deg)
-        for true_deg in known.places_deg
-        for angle_deg, _ in known.sweeps
+        axis.allows(truly + place - guess - axis.direction * axis.backlash)
+        for truly in known.places
+        for place, _ in known.sweeps
     )
 
 
 def _echoes_agree(
     positioner: Positioner,
-    guess_deg: float,
+    guess: float,
     stored: tuple[tuple[float, Complex], ...],
     sweep: Callable[[], Complex],
     frequency_hz: Real,
@@ -114,28 +113,28 @@ def _echoes_agree(
 
     A table that was stopped within a move stands a little off the guess, so the zero is trimmed by the echo's phase.
     """
-    (last_deg, last), (before_deg, before) = ((angle_deg, _profiles(samples)) for angle_deg, samples in stored)
+    (last_place, last), (place_before, before) = ((place, _profiles(samples)) for place, samples in stored)
     changing = abs(last - before) > _LEAST_CHANGE * np.maximum(abs(last), abs(before))
     limit = _MATCH_SHARE * np.linalg.norm((last - before)[changing])
     for _ in range(_MOST_TRIMS):
         # In the run's own direction, so that the backlash is as it was.
-        for angle_deg, expected in ((before_deg, before), (last_deg, last)):
-            positioner.move_to(angle_deg)
+        for place, expected in ((place_before, before), (last_place, last)):
+            positioner.move_to(place)
             heard = _profiles(sweep())
             if not np.linalg.norm((heard - expected)[changing]) < limit:
-                positioner.go(guess_deg)
+                positioner.go(guess)
                 return False
         heard = _without_drift(heard, last, changing)
         if not (beyond := _steps_beyond(heard, last, before, changing)):
             break
-        positioner.zero_deg += beyond * (last_deg - before_deg)
-        guess_deg += beyond * (last_deg - before_deg)
+        positioner.zero += beyond * (last_place - place_before)
+        guess += beyond * (last_place - place_before)
     shifted = _profiles(stored[0][1] * np.exp(4j * np.pi * _MOST_SHIFT * (frequency_hz / frequency_hz.mean() - 1)))
     misses = abs(heard - last) ** 2
     noise = np.median(misses) / np.log(2) * changing.sum()
     if misses[changing].sum() - noise < np.sum(abs(shifted - last)[changing] ** 2):
         return True
-    positioner.go(guess_deg)
+    positioner.go(guess)
     return False
 
 
@@ -161,20 +160,23 @@ def _profiles(samples: Complex) -> Complex:
     return np.fft.ifft(samples * np.kaiser(samples.shape[-1], 9))
 
 
-def _from_the_operator(known: LastKnown, ask: Callable[[str], str] | None) -> float:
-    question = "The table's position is lost. Type the angle at which it stands, in degrees, or press Enter to stop: "
+def _from_the_operator(axis: Axis, known: LastKnown, ask: Callable[[str], str] | None) -> float:
+    what, unit = ("angle", "degrees") if axis.unit == "deg" else ("place", "millimetres")
+    question = (
+        f"The {axis.noun}'s position is lost. Type the {what} at which it stands, in {unit}, or press Enter to stop: "
+    )
     try:
-        angle_deg = parse_quantity(ask(question), "angle_deg") if ask else math.nan
+        place = parse_quantity(ask(question), f"{what}_{axis.unit}") if ask else math.nan
     except (EOFError, ValueError):
-        angle_deg = math.nan
-    if math.isnan(angle_deg):
+        place = math.nan
+    if math.isnan(place):
         back = (
-            f"turn it back to {known.sweeps[0][0]:g} deg and resume, or "
+            f"{'turn' if axis.unit == 'deg' else 'move'} it back to {axis.worded(known.sweeps[0][0])} and resume, or "
             if _can_search(replace(known, doubts=known.doubts + 1))
             else ""
         )
         raise UnsafeError(
-            f"the table's position is lost; {back}resume at a keyboard and type its angle; "
+            f"the {axis.noun}'s position is lost; {back}resume at a keyboard and type its {what}; "
             "'home: true' prevents this in future"
         )
-    return angle_deg
+    return place

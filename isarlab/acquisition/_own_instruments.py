@@ -98,8 +98,8 @@ class OwnTable:
                 self._instrument.stop()
 
 
-def own_table(instrument: Any, continuous: bool, sense: str | None) -> Turntable:
-    if sense is None and getattr(instrument, "counts_clockwise", False):
+def own_table(instrument: Any, continuous: bool, sense_is_known: bool) -> Turntable:
+    if not sense_is_known and getattr(instrument, "counts_clockwise", False):
         raise InputError("this table usually counts clockwise; say which way yours does, with turntable.sense")
     table = OwnTable(instrument, continuous)
     vars(table).update(

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from isarlab.acquisition.campaign import Campaign, ScheduleSettings, SdrSettings
-from isarlab.acquisition.scans import turning_speed_deg_s
+from isarlab.acquisition.scans import geometry_arrays, move_s, quickest_order, turning_speed_deg_s
 from isarlab.core import SPEED_OF_LIGHT_M_S, Geometry, InputError, Plan, Resolution, antenna_positions, resolution_for
 
 _ASSUMED_IF_BANDWIDTH_HZ = 1e3
-_ASSUMED_ACCELERATION_DEG_S2 = 20.0
 # Room for the window's main lobe and the mount, beyond the target itself.
 _EXTENT_OVER_TARGET = 1.25
 
@@ -28,17 +27,22 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
         )
     if campaign.schedule:
         return _field_plan(campaign, campaign.schedule, points, target_size_m, resolution_m)
-    table, geometry = campaign.lab_table, campaign.lab_geometry
+    order, geometry = quickest_order(campaign.all_axes), campaign.lab_geometry
     if target_size_m is None and campaign.simulation:
         target_size_m = 2 * campaign.simulation.reach_m or None
-    angles_deg, frequency_hz = table.angles_deg, np.linspace(radar.start_hz, radar.stop_hz, points)
-    antenna_m = antenna_positions(angles_deg, geometry.range_m, geometry.elevation_deg)
-    resolution = resolution_for(Geometry(antenna_m[None], np.zeros(angles_deg.size), far_field=False), frequency_hz)
+    sweeps = math.prod(axis.places.size for axis in order.axes)
+    arrays = geometry_arrays(geometry.model_copy(update={"separation_m": 0.0}), order.readings())
+    antenna_m = (
+        arrays["antenna_m"] if "antenna_m" in arrays else antenna_positions(arrays["angle_deg"], geometry.range_m)
+    )
+    frequency_hz = np.linspace(radar.start_hz, radar.stop_hz, points)
+    resolution = resolution_for(Geometry(antenna_m[None], np.zeros(sweeps), far_field=False), frequency_hz)
 
-    if table.rotation == "continuous":
-        step_s = abs(table.step_deg) / turning_speed_deg_s(table, sweep_s, 0.2)
+    duration_s = sum(move_s(axis, end) for axis in order.axes for end in axis.places[[0, -1]])
+    if (table := order.axes[-1]).continuous:
+        duration_s += sweeps * abs(table.step) / turning_speed_deg_s(table, sweep_s, 0.2)
     else:
-        step_s = sweep_s + table.settle_s + _move_s(abs(table.step_deg), table.speed_deg_s)
+        duration_s += sweeps * sweep_s + order.moving_s
     far_field_m = 2 * target_size_m**2 * radar.stop_hz / SPEED_OF_LIGHT_M_S if target_size_m else None
     warnings = [
         f"the target, {target_size_m:.3g} m across, is larger than the unambiguous {axis}, {extent_m:.3g} m; {mend}"
@@ -48,18 +52,22 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
         )
         if target_size_m and extent_m and target_size_m > extent_m
     ]
+    if (extent_m := resolution.height_extent_m) and _height_m(campaign, target_size_m) > extent_m:
+        warnings.append(
+            f"the target, taken as {_height_m(campaign, target_size_m):.3g} m tall, is taller than the unambiguous "
+            f"height, {extent_m:.3g} m; take smaller steps"
+        )
     if target_size_m and geometry.range_m + target_size_m / 2 > (resolution.range_extent_m or 0):
         warnings.append("the stand-off is beyond the unambiguous range, so leakage may fold on to the target")
     return Plan(
-        sweeps=angles_deg.size,
+        sweeps=sweeps,
         points=points,
         resolution=resolution,
         target_size_m=target_size_m,
         far_field_m=far_field_m,
-        duration_s=float(
-            angles_deg.size * step_s + sum(_move_s(abs(end), table.speed_deg_s) for end in angles_deg[[0, -1]])
-        ),
-        size_bytes=16 * len(campaign.channels) * angles_deg.size * points,
+        duration_s=float(duration_s),
+        order=str(order) if campaign.axes else "",
+        size_bytes=16 * len(campaign.channels) * sweeps * points,
         warnings=tuple(warnings),
         proposal=_proposal(campaign, target_size_m, resolution_m) if resolution_m else None,
     )
@@ -85,15 +93,19 @@ def _field_plan(
     )
 
 
-def _move_s(distance_deg: float, speed_deg_s: float) -> float:
-    top = min(speed_deg_s, math.sqrt(distance_deg * _ASSUMED_ACCELERATION_DEG_S2))
-    return distance_deg / top + top / _ASSUMED_ACCELERATION_DEG_S2 if top else 0.0
+def _height_m(campaign: Campaign, size_m: float | None) -> float:
+    """That of the simulated points, if they are all that there is; or else the target's size."""
+    if (simulation := campaign.simulation) and simulation.scatterers and not simulation.has_solids:
+        return 2 * max(abs(point.z_m) for point in simulation.scatterers)
+    return size_m or 0.0
 
 
 def _proposal(campaign: Campaign, size_m: float | None, resolution_m: float) -> dict[str, Any]:
     """About the campaign's own middle frequency and angle, with the antenna's leakage kept off the target."""
     if size_m is None:
         raise InputError("proposing steps needs the target's size; give target_size_m (--target-size-m)")
+    if campaign.turntable is None:
+        raise InputError("steps are proposed only for a turntable; without one, try some and read the resolution")
     radar, table, geometry = campaign.radar, campaign.lab_table, campaign.lab_geometry
     level, middle_hz = math.cos(math.radians(geometry.elevation_deg)), (radar.start_hz + radar.stop_hz) / 2
     band_hz = SPEED_OF_LIGHT_M_S / (2 * resolution_m * level)

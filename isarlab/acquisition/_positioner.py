@@ -1,114 +1,132 @@
-"""Any turntable as the runner sees it: in counter-clockwise degrees, within limits, and always from one side."""
+"""Any driver as the runner sees it: in its axis's own unit and sense, within limits, and always from one side."""
 
 from collections.abc import Callable
 
-from isarlab.acquisition.campaign import TurntableSettings
+from isarlab.acquisition.campaign import Axis
 from isarlab.core import InstrumentError
 from isarlab.drivers import UnsafeError
 from isarlab.drivers.turntable import Turntable
 
-# Some controllers count in tenths of a degree.
-_FINEST_TOLERANCE_DEG = 0.06
-SAME_DEG = 1e-6
+SAME_PLACE = 1e-6
 """Two readings of one count differ by less."""
 
 
 class Positioner:
-    """`zero_deg` is the table's angle at the controller's `zero_position`: not 0 only after it has lost its count."""
+    """`zero` is the axis's place at the controller's `zero_position`: not 0 only after it has lost its count."""
 
-    def __init__(self, table: Turntable, settings: TurntableSettings) -> None:
-        self.table, self.settings, self.zero_deg = table, settings, 0.0
-        self._gearing = settings.units_per_deg
-        self.tolerance_deg = settings.tolerance_deg or max(abs(settings.step_deg) / 2, _FINEST_TOLERANCE_DEG)
-        self._approached_deg: float | None = None
+    def __init__(self, table: Turntable, axis: Axis) -> None:
+        self.table, self.axis, self.zero = table, axis, 0.0
+        self._approached: float | None = None
 
-    def angle_deg(self) -> float:
-        return self._angle_deg(self.table.position())
+    def read(self) -> float:
+        return self._place(self.table.position())
 
     @property
-    def fresh_deg(self) -> float:
+    def fresh_place(self) -> float:
         """What it would read just after a restart."""
-        return self._angle_deg(getattr(self.table, "fresh_position", 0.0))
+        return self._place(getattr(self.table, "fresh_position", 0.0))
 
     @property
-    def least_step_deg(self) -> float:
-        return getattr(self.table, "resolution", 0.0) / abs(self._gearing)
+    def least_step(self) -> float:
+        return getattr(self.table, "resolution", 0.0) / abs(self.axis.gearing)
 
-    def plan(self, run_up_deg: float = 0.0) -> None:
-        """Raises UnsafeError, before any move, if the table cannot follow the campaign."""
-        settings, table = self.settings, self.table
-        steady, back_deg = settings.rotation == "continuous", settings.direction * settings.backlash_deg
-        ends_deg = settings.start_deg - run_up_deg - back_deg, settings.angles_deg[-1] + run_up_deg
-        for end_deg in ends_deg:
-            self._require_allowed(end_deg)
-        least_deg = self.least_step_deg
-        if settings.angles_deg.size > 1 and abs(settings.step_deg) < least_deg * (1 - 1e-9):
-            raise UnsafeError(f"this table counts in steps of {least_deg:g} deg; make step_deg at least that")
-        if steady and not getattr(table, "reports_while_moving", True):
+    @property
+    def parks_at_zero(self) -> bool:
+        """The next stage or run opens the port anew, and some controllers then count from wherever they stand."""
+        return self.table.forgets_position and not self.axis.home and self.axis.allows(0)
+
+    def plan(self, run_up: float = 0.0) -> None:
+        """Raises UnsafeError, before any move, if the axis cannot follow the campaign."""
+        axis, table = self.axis, self.table
+        ends = axis.start - run_up - axis.direction * axis.backlash, axis.places[-1] + run_up
+        for end in ends:
+            self._require_allowed(end)
+        if axis.places.size > 1 and abs(axis.step) < self.least_step * (1 - 1e-9):
+            raise UnsafeError(
+                f"this {axis.noun} counts in steps of {axis.worded(self.least_step)}; "
+                f"make {axis.key('step')} at least that"
+            )
+        if axis.continuous and not getattr(table, "reports_while_moving", True):
             raise UnsafeError("this table gives no position while it turns; set 'rotation: stepped'")
-        if settings.home and hasattr(table, "require_homing"):
+        if axis.home and hasattr(table, "require_homing"):
             table.require_homing()
-        self.keep_within(*ends_deg, in_one_move=steady)
+        self.keep_within(*ends, in_one_move=axis.continuous)
 
-    def keep_within(self, first_deg: float, last_deg: float, in_one_move: bool = False) -> None:
-        """Has a table that counts in bearings choose one turn for these angles."""
-        settings = self.settings
+    def keep_within(self, first: float, last: float, in_one_move: bool = False) -> None:
+        """Has a table that counts in bearings choose one turn for these places."""
+        axis = self.axis
         if hasattr(self.table, "keep_within"):
-            self.table.keep_within(*sorted(map(self._position, (first_deg, last_deg))), in_one_move)
-            now_deg = self.angle_deg()
-            if not settings.allows(now_deg) and (settings.allows(now_deg - 360) or settings.allows(now_deg + 360)):
+            self.table.keep_within(*sorted(map(self._position, (first, last))), in_one_move)
+            now = self.read()
+            if axis.unit == "deg" and not axis.allows(now) and (axis.allows(now - 360) or axis.allows(now + 360)):
                 raise UnsafeError(
                     "the sector lies beyond the table's end stop, so it would first unwind a whole turn, outside "
                     "limits_deg; set zero_position to keep clear of the stop, or turn the table into the sector"
                 )
 
     def zero_a_new_run(self) -> str:
-        """Takes the table's zero as well as it can be known. Returns a doubt about that, if there is one."""
-        read_deg = self.angle_deg()
-        if not self.table.forgets_position or abs(read_deg - self.fresh_deg) > SAME_DEG or abs(read_deg) < SAME_DEG:
+        """Takes the axis's zero as well as it can be known. Returns a doubt about that, if there is one."""
+        read, noun = self.read(), self.axis.noun
+        if not self.table.forgets_position or abs(read - self.fresh_place) > SAME_PLACE or abs(read) < SAME_PLACE:
             return ""
         if not getattr(self.table, "restarted", False):
-            return f"the table reads {read_deg:g} deg by a stored offset alone; home it if it was switched off"
-        self.zero_deg -= read_deg
-        return "the controller restarts when it is opened, so its stored offset is void; zero is where the table stands"
+            return f"the {noun} reads {self.axis.worded(read)} by a stored offset alone; home it if it was switched off"
+        self.zero -= read
+        return (
+            f"the controller restarts when it is opened, so its stored offset is void; zero is where the {noun} stands"
+        )
 
     def home(self) -> None:
         self.table.home()
-        self.zero_deg, self._approached_deg = 0.0, None
+        self.zero, self._approached = 0.0, None
 
-    def move_to(self, angle_deg: float, meanwhile: Callable[[], None] = lambda: None) -> float:
-        """Takes up the backlash, moves and settles. Returns the angle read back."""
-        settings = self.settings
-        self._require_allowed(angle_deg)
-        forwards = self._approached_deg is not None and settings.direction * (angle_deg - self._approached_deg) >= 0
-        if settings.backlash_deg and not forwards:
-            self.go(angle_deg - settings.direction * settings.backlash_deg)
-        read_deg = self.go(angle_deg, settings.settle_s, meanwhile)
-        self._approached_deg = angle_deg
-        return read_deg
+    def home_or_zero(self) -> str:
+        """Whichever the campaign asks for. Returns any doubt."""
+        if self.axis.home:
+            self.home()
+        return "" if self.axis.home else self.zero_a_new_run()
 
-    def go(self, angle_deg: float, settle_s: float = 0.0, meanwhile: Callable[[], None] = lambda: None) -> float:
-        """Straight there, from whichever side. `meanwhile` is called once the table is on its way."""
-        self.start(angle_deg, self.settings.speed_deg_s)
+    def route_to(self, place: float) -> list[float]:
+        """Where `move_to` stops: short of the place first, if it must take up the backlash."""
+        axis = self.axis
+        forwards = self._approached is not None and axis.direction * (place - self._approached) >= 0
+        return [place - axis.direction * axis.backlash, place] if axis.backlash and not forwards else [place]
+
+    def move_to(self, place: float, meanwhile: Callable[[], None] = lambda: None) -> float:
+        """Takes up the backlash, moves and settles. Returns the place read back."""
+        self._require_allowed(place)
+        for short in self.route_to(place)[:-1]:
+            self.go(short)
+        read = self.go(place, self.axis.settle_s, meanwhile)
+        self._approached = place
+        return read
+
+    def go(self, place: float, settle_s: float = 0.0, meanwhile: Callable[[], None] = lambda: None) -> float:
+        """Straight there, from whichever side. `meanwhile` is called once the axis is on its way."""
+        axis = self.axis
+        self.start(place, axis.speed_per_s)
         meanwhile()
-        read_deg = self._angle_deg(self.table.wait(settle_s))
-        if abs(read_deg - angle_deg) > self.tolerance_deg:
+        read = self._place(self.table.wait(settle_s))
+        if abs(read - place) > axis.tolerance:
             raise InstrumentError(
-                f"the table was sent to {angle_deg:g} deg but reads {read_deg:g} deg; check its drive"
+                f"the {axis.noun} was sent to {axis.worded(place)} but reads {axis.worded(read)}; check its drive"
             )
-        return read_deg
+        return read
 
-    def start(self, angle_deg: float, speed_deg_s: float) -> None:
-        self._require_allowed(angle_deg)
-        self._approached_deg = None
-        self.table.start(self._position(angle_deg), speed_deg_s * abs(self._gearing))
+    def start(self, place: float, speed_per_s: float) -> None:
+        self._require_allowed(place)
+        self._approached = None
+        self.table.start(self._position(place), speed_per_s * abs(self.axis.gearing))
 
-    def _angle_deg(self, position: float) -> float:
-        return (position - self.settings.zero_position) / self._gearing + self.zero_deg
+    def _place(self, position: float) -> float:
+        return (position - self.axis.zero_position) / self.axis.gearing + self.zero
 
-    def _position(self, angle_deg: float) -> float:
-        return float((angle_deg - self.zero_deg) * self._gearing + self.settings.zero_position)
+    def _position(self, place: float) -> float:
+        return float((place - self.zero) * self.axis.gearing + self.axis.zero_position)
 
-    def _require_allowed(self, angle_deg: float) -> None:
-        if not self.settings.allows(angle_deg):
-            raise UnsafeError(f"the table would have to go to {angle_deg:g} deg, which is outside limits_deg")
+    def _require_allowed(self, place: float) -> None:
+        axis = self.axis
+        if not axis.allows(place):
+            raise UnsafeError(
+                f"the {axis.noun} would have to go to {axis.worded(place)}, which is outside {axis.key('limits')}"
+            )

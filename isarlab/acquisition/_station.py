@@ -1,7 +1,8 @@
-"""The radar and the table of a campaign: connecting, reconnecting after a fault, and leaving them safe."""
+"""The radar and the axes of a campaign: connecting, reconnecting after a fault, and leaving them safe."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from typing import Any
 
 from isarlab.acquisition._access import Access
 from isarlab.acquisition._own_instruments import OwnVna, own_table
@@ -10,12 +11,15 @@ from isarlab.acquisition._radar import Aim, Radar
 from isarlab.acquisition._retries import uninterrupted
 from isarlab.acquisition._sdr_radar import SdrRadar
 from isarlab.acquisition._vna_radar import VnaRadar
-from isarlab.acquisition.campaign import OWN_OBJECT, Campaign, RadarSettings, SdrSettings, TurntableSettings
+from isarlab.acquisition.campaign import OWN_OBJECT, TURNTABLE, Axis, Campaign, RadarSettings, SdrSettings
 from isarlab.core import Complex, DamagedBurstError, InputError, InstrumentError, warn
-from isarlab.drivers import UnsafeError, driver_class
+from isarlab.drivers import Connection, UnsafeError, driver_class
 from isarlab.drivers.sdr import SoapyRadio
 from isarlab.drivers.turntable import Turntable
 from isarlab.drivers.vna import Vna
+
+# For drivers that count in bearings: no linear axis goes so far.
+_NEVER_ROUND = 1e9
 
 
 def open_vna(settings: RadarSettings, access: Access) -> Vna:
@@ -32,11 +36,28 @@ def open_radar(campaign: Campaign, access: Access, source_off: bool = False) -> 
     return VnaRadar(open_vna(settings, access), settings, access.clock, source_off)
 
 
-def open_table(settings: TurntableSettings, access: Access) -> Turntable:
-    if settings.driver == OWN_OBJECT:
-        return own_table(_handed_in(access.own_table, "table"), settings.rotation == "continuous", settings.sense)
-    connection = access.connection("turntable", settings, axis=settings.axis, units_per_turn=360 * settings.gear_ratio)
-    return driver_class("turntable", settings.driver)(connection)
+@contextmanager
+def open_controller(axes: list[Axis], access: Access) -> Iterator[dict[str, Positioner]]:
+    """By name, for axes that share one. Leaving stops them."""
+    first, *others = axes
+    with closing(_open_table(first, access)) as table:
+        shared: Any = table
+        tables = [table, *(shared.on_axis(_connection(axis, access)) for axis in others)]
+        yield {axis.name: Positioner(its, axis) for axis, its in zip(axes, tables, strict=True)}
+
+
+def _open_table(axis: Axis, access: Access) -> Turntable:
+    if axis.instrument.driver == OWN_OBJECT:
+        sense_is_known = axis.name != TURNTABLE or getattr(axis.instrument, "sense", None) is not None
+        return own_table(_handed_in(access.own_tables.get(axis.name), "table"), axis.continuous, sense_is_known)
+    return driver_class("turntable", axis.instrument.driver)(_connection(axis, access))
+
+
+def _connection(axis: Axis, access: Access) -> Connection:
+    turn = 360 * abs(axis.gearing) if axis.unit == "deg" else _NEVER_ROUND
+    return access.connection(
+        axis.name, axis.instrument, axis=axis.letter, units_per_turn=turn, unit=axis.unit, moves=axis.noun
+    )
 
 
 def ignored_settings(campaign: Campaign, radar: Radar) -> Iterator[str]:
@@ -59,36 +80,43 @@ class Station:
 
     Attributes:
         radar: replaced when it is reconnected.
-        positioner: likewise. Only a lab campaign has one.
-        identities: by role.
+        positioners: likewise, by the axis's name.
+        identities: by role, which is 'radar' or an axis's name.
+        to_connect: the roles that are not yet connected, or that have failed.
     """
 
     radar: Radar
-    positioner: Positioner
 
     def __init__(self, campaign: Campaign, access: Access) -> None:
         self._campaign, self._access = campaign, access
-        self._radar_hold, self._table_hold = ExitStack(), ExitStack()
-        self._to_connect = {"radar", "turntable"} if campaign.turntable else {"radar"}
+        self._radar_hold = ExitStack()
+        self._controllers = [(axes, ExitStack()) for axes in campaign.controllers]
+        self.to_connect = {"radar", *(axis.name for axis in campaign.all_axes)}
+        self.positioners: dict[str, Positioner] = {}
         self.identities: dict[str, str] = {}
 
+    @property
+    def positioner(self) -> Positioner:
+        """The turntable's."""
+        return self.positioners[TURNTABLE]
+
     def connect(self, source_off: bool = False) -> set[str]:
-        """Those that are not yet connected, or that have failed. Returns their roles.
+        """Those of `to_connect`, which it returns.
 
         With `source_off` the radar is only set up, and the next call switches it on.
         """
-        roles = set(self._to_connect)
-        if "turntable" in roles:
-            self._table_hold.close()  # First, as it may be turning.
+        roles = set(self.to_connect)
+        controllers = [(axes, hold) for axes, hold in self._controllers if axes[0].name in roles]
+        for _, hold in controllers:
+            hold.close()  # First, as it may be moving.
         if "radar" in roles:
             self._radar_hold.close()
             self.radar = self._radar_hold.enter_context(closing(open_radar(self._campaign, self._access, source_off)))
             self.identities["radar"] = self.radar.identity
-        if "turntable" in roles:
-            table = self._table_hold.enter_context(closing(open_table(self._campaign.lab_table, self._access)))
-            self.identities["turntable"] = table.identity
-            self.positioner = Positioner(table, self._campaign.lab_table)
-        self._to_connect = {"radar"} if source_off else set()
+        for axes, hold in controllers:
+            self.positioners |= hold.enter_context(open_controller(axes, self._access))
+            self.identities |= {axis.name: self.positioners[axis.name].table.identity for axis in axes}
+        self.to_connect = {"radar"} if source_off else set()
         return roles
 
     @contextmanager
@@ -97,7 +125,8 @@ class Station:
         try:
             yield
         except InstrumentError:
-            self._to_connect.add(role)
+            groups = ({axis.name for axis in axes} for axes, _ in self._controllers)
+            self.to_connect |= next((names for names in groups if role in names), {role})
             raise
 
     def ready_for_motion(self, turning: bool) -> None:
@@ -127,6 +156,7 @@ class Station:
             warn(remark)
 
     def close(self) -> None:
-        """Stops the table, then leaves the source safe."""
-        with uninterrupted(), self._radar_hold, self._table_hold:
-            pass
+        """Stops the axes, then leaves the source safe."""
+        with uninterrupted(), self._radar_hold, ExitStack() as holds:
+            for _, hold in self._controllers:
+                holds.enter_context(hold)

@@ -20,7 +20,7 @@ from isarlab.core import (
 )
 
 # Two poses are one if they are within this share of the background's step, or within what a controller can count.
-_SHARE_OF_A_STEP, _FINEST_DEG = 0.3, 0.06
+_SHARE_OF_A_STEP, _FINEST_DEG, _FINEST_M = 0.3, 0.06, 6e-5
 
 
 def zero_range_m(capture: Capture) -> Real | None:
@@ -44,6 +44,8 @@ def rows_for(capture: Capture, background: Capture) -> np.ndarray | None:
 
     if not (has_geometry(capture) and has_geometry(background)) or background.valid.sum() == 1:
         return None
+    if background.readings and background.readings.keys() <= capture.readings.keys():
+        return _rows_by_readings(capture, background)
     # A turntable's angle is its whole pose, and a reference may stand at another range.
     by_angle = any(one.antenna_m is None for one in (capture, background))
     wanted, known = (_poses(one, by_angle) for one in (capture, background))
@@ -59,6 +61,31 @@ def rows_for(capture: Capture, background: Capture) -> np.ndarray | None:
             where += ", with the antenna at ({:.3f}, {:.3f}, {:.3f}) m".format(*wanted[apart.argmax()])
         raise InputError(f"the background has no sweep at {where}; measure it at the same poses, or at one")
     return rows
+
+
+def _rows_by_readings(capture: Capture, background: Capture) -> np.ndarray | None:
+    """The axes that stood still for the background do not count, so one angle at each height serves all."""
+    from scipy.spatial import KDTree
+
+    names = sorted(scanned_axes(background))
+    if not names:
+        return None
+    wanted, known = (
+        np.stack([one.readings[name][one.valid] for name in names], axis=1) for one in (capture, background)
+    )
+    gaps = [np.diff(np.sort(column)) for column in known.T]
+    steps = np.array([np.median(its[its > its.max() / 10]) for its in gaps])
+    apart, rows = KDTree(known / steps).query(wanted / steps, p=np.inf)
+    if apart.max() > _SHARE_OF_A_STEP:
+        where = ", ".join(f"{name} {value:g}" for name, value in zip(names, wanted[apart.argmax()], strict=True))
+        raise InputError(f"the background has no sweep at {where}; measure it at the same poses, or at one")
+    return rows
+
+
+def scanned_axes(capture: Capture) -> set[str]:
+    """The names of the readings that change."""
+    finest = {name: _FINEST_DEG if name.endswith("_deg") else _FINEST_M for name in capture.readings}
+    return {name for name, values in capture.readings.items() if np.ptp(values[capture.valid]) > finest[name]}
 
 
 def _poses(capture: Capture, by_angle: bool) -> Real:

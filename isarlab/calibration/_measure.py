@@ -95,7 +95,9 @@ def measure_calibration(
     if not may_depolarise(standard):
         whole_room = reference_background or background
         refused = dict.fromkeys(leaking_channels(like.channels, reference, whole_room, band), CROSS_POLAR)
-    return _with_responses(known, sightings, refused, standard, View.of(like, placing.range_m), band, placing)
+    return _with_responses(
+        known, sightings, refused, standard, View.of(like, reference, placing.range_m), band, placing
+    )
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,7 @@ def _with_responses(
     placing: Placing,
 ) -> Calibration:
     amplitude, model_db = seen_from(standard, band.frequency_hz, view)
+    amplitude = amplitude * view.in_beam
     responses, snrs_db = {}, {}
     for name, sighting in sightings.items():
         if name in refused:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.calibration._background import raw_sweeps, room_for
+from isarlab.calibration._background import raw_sweeps, room_for, scanned_axes
 from isarlab.calibration._band import Band
 from isarlab.calibration._drift import Span, fit_drift, nearer_than_target
 from isarlab.calibration._echoes import Echo, Echoes, echoes_of, few_of
@@ -56,7 +56,8 @@ def without_room(
             )
             change = without_shadows(change, shadows, band, carrier=1 / gain)
             shadows_m += [round(echo.range_m, 2) for echo in shadows[:1]]
-            lefts.append(_left_of_the_room(echoes, shadows, len(room) > 1, scaling.range_m, band, gate_m))
+            paired = len(room) > 1 and (not background.readings or scanned_axes(capture) <= scanned_axes(background))
+            lefts.append(_left_of_the_room(echoes, shadows, paired, scaling.range_m, band, gate_m))
         results.append(change)
 
     facts: dict[str, Any] = max(fits, key=lambda facts: abs(facts["gain_drift_db"]), default={})

@@ -16,6 +16,7 @@ from isarlab.core import (
     Real,
     field_off_axis,
     finite_real,
+    geometry_of,
     phasor,
     wavenumber,
 )
@@ -37,13 +38,20 @@ class View:
     range_m: float | None
     separation_m: float
     pattern: Callable[[Real], Real]
+    in_beam: float = 1.0
+    """The antennas' field at the centre, both ways, where a scan has carried their axes off it."""
 
     @classmethod
-    def of(cls, like: Capture, range_m: float | None) -> Self:
+    def of(cls, like: Capture, reference: Capture, range_m: float | None) -> Self:
         apart_m = 0.0
         if like.antenna_m is not None and like.receiver_m is not None:
             apart_m = float(np.linalg.norm(like.antenna_m - like.receiver_m, axis=1)[like.valid].mean())
-        return cls(range_m, apart_m, partial(field_off_axis, like))
+        pattern, in_beam = partial(field_off_axis, like), 1.0
+        if reference.aim_m is not None:
+            place_m = geometry_of(reference).antennas_m[:, 0].mean(axis=0)
+            axis_m = place_m - reference.aim_m[reference.valid][0]
+            in_beam = float(pattern(np.array(axis_m @ place_m / np.linalg.norm(axis_m) / np.linalg.norm(place_m))) ** 2)
+        return cls(range_m, apart_m, pattern, in_beam)
 
     def across(self, size_m: float, distance_m: float, frequency_hz: Real, tilt: float = 0.0) -> Complex:
         """The mean, over one side of a flat face, of the spherical wave and the pattern. `tilt` is a slope of range."""

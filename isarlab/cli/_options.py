@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+Box = tuple[float, float, float, float, float, float] | None
 Input = Annotated[
     Path,
     typer.Argument(

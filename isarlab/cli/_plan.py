@@ -35,6 +35,7 @@ def plan(
     say_facts(
         {
             "Sweeps": f"{found.sweeps} of {found.points} points",
+            **({"Order": found.order} if found.order else {}),
             **worded_resolution(found.resolution),
             "Far-field distance": far_field,
             "Duration": f"about {timedelta(seconds=round(found.duration_s))}"

@@ -8,7 +8,7 @@ import typer
 
 from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import complain, progress_bar, say, say_facts
-from isarlab.cli._options import Channel, Input, Overwrite, output_option
+from isarlab.cli._options import Box, Channel, Input, Overwrite, output_option
 
 Region = tuple[float, float, float, float] | None
 
@@ -25,6 +25,15 @@ def rcs(
     far_field: Annotated[bool, typer.Option(help="Turn a near-field measurement into the far field.")] = True,
     keep_m: Annotated[Region, typer.Option(metavar="X0 X1 Y0 Y1", help="The RCS of this region alone.")] = None,
     remove_m: Annotated[Region, typer.Option(metavar="X0 X1 Y0 Y1", help="Leave this region out.")] = None,
+    keep_box_m: Annotated[
+        Box, typer.Option(metavar="X0 X1 Y0 Y1 Z0 Z1", help="As --keep-m, for a scan in height or tilt.")
+    ] = None,
+    remove_box_m: Annotated[
+        Box, typer.Option(metavar="X0 X1 Y0 Y1 Z0 Z1", help="As --remove-m; for the mount under the target.")
+    ] = None,
+    elevation_deg: Annotated[
+        float | None, typer.Option(metavar="E", help="Of the far field from a scan in height or tilt. By default 0.")
+    ] = None,
     target_height_m: Annotated[
         float | None, typer.Option(metavar="H", help="Its whole height, which the uncertainty then allows for.")
     ] = None,
@@ -39,6 +48,8 @@ def rcs(
     from isarlab.reports import rcs_facts, rcs_picture, rcs_report
     from isarlab.workflows import Outputs
 
+    if (keep_m and keep_box_m) or (remove_m and remove_box_m):
+        raise isarlab.InputError("give a region or a box, but not both")
     capture, files = (
         with_pattern(isarlab.load(source), beamwidth_deg, antenna_gain),
         Outputs([source, antenna_gain], overwrite),
@@ -49,8 +60,9 @@ def rcs(
         pattern = isarlab.rcs(
             capture,
             far_field=far_field,
-            keep_m=keep_m,
-            remove_m=remove_m,
+            keep_m=keep_m or keep_box_m,
+            remove_m=remove_m or remove_box_m,
+            elevation_deg=elevation_deg,
             target_height_m=target_height_m,
             progress=progress,
         )

@@ -29,7 +29,8 @@ def sim(
         if output:
             files.write(simulation.campaign_text(), output)
         for role in simulation.instruments:
-            say(f"{role:<10} {getattr(simulation.campaign, role).address}")
+            if settings := simulation.campaign.instrument(role):
+                say(f"{role:<10} {settings.address}")
         say("Serving; Ctrl-C stops.")
         while True:
             time.sleep(1)

@@ -8,9 +8,7 @@ import typer
 
 from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import complain, progress_bar, say, say_facts
-from isarlab.cli._options import Channel, DynamicRange, Input, Overwrite, Range, output_option
-
-Box = tuple[float, float, float, float, float, float] | None
+from isarlab.cli._options import Box, Channel, DynamicRange, Input, Overwrite, Range, output_option
 
 
 def volume(

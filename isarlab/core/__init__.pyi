@@ -89,6 +89,7 @@ from ._rcs import BUDGET_TERMS as BUDGET_TERMS, RcsPattern as RcsPattern, main_c
 from ._resolution import (
     SPOT_PER_CELL as SPOT_PER_CELL,
     Resolution as Resolution,
+    has_height as has_height,
     resolution_for as resolution_for,
     resolution_of as resolution_of,
     spot_cells_m as spot_cells_m,

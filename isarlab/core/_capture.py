@@ -254,7 +254,7 @@ def is_raw_import(capture: Capture) -> bool:
     return capture.from_sweep_files and capture.scale == "uncalibrated"
 
 
-def with_pulses(capture: Capture, pulses: slice | Mask) -> Capture:
+def with_pulses(capture: Capture, pulses: slice | np.ndarray) -> Capture:
     names = [name for name in ARRAY_NAMES[2:] if np.ndim(getattr(capture, name))]
     return replace(
         capture,

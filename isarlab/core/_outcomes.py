@@ -15,7 +15,7 @@ class Plan:
     """What a campaign will resolve and cost.
 
     Attributes:
-        sweeps: one for each angle or pulse.
+        sweeps: one for each pose or pulse.
         points: frequencies in a sweep.
         resolution: cell sizes and unambiguous extents.
         target_size_m: as given, or else that of the simulated target.
@@ -24,6 +24,7 @@ class Plan:
         size_bytes: of the samples.
         warnings: what will alias.
         proposal: keys of the radar and the turntable that give the resolution asked for, if one was.
+        order: of several axes, the innermost first.
     """
 
     sweeps: int
@@ -35,6 +36,7 @@ class Plan:
     size_bytes: int
     warnings: tuple[str, ...]
     proposal: Mapping[str, int | float] | None
+    order: str = ""
 
     def __post_init__(self) -> None:
         vars(self).update(proposal=deeply_frozen(self.proposal))

@@ -38,6 +38,11 @@ def resolution_of(capture: Capture) -> Resolution:
     return resolution_for(geometry_of(capture) if has_geometry(capture) else None, capture.frequency_hz)
 
 
+def has_height(capture: Capture) -> bool:
+    """Whether its aperture is of two dimensions, as of a lift beside a turntable."""
+    return has_geometry(capture) and resolution_of(capture).height_m is not None
+
+
 def resolution_for(geometry: Geometry | None, frequency_hz: Real) -> Resolution:
     """At the geometry's focus."""
     aperture = None if geometry is None else aperture_of(geometry, frequency_hz)

@@ -7,10 +7,11 @@ _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s
 
 # By the ending of a name; the longer endings come first.
 _UNITS: dict[str, dict[str, float]] = {
-    "_m_s": {"m/s": 1, "km/h": 1 / 3.6, "kn": 1852 / 3600},
+    "_m_s": {"m/s": 1, "mm/s": 1e-3, "km/h": 1 / 3.6, "kn": 1852 / 3600},
     "_deg_s": {"deg/s": 1, "°/s": 1, "rpm": 6},
     "_hz": {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12, "MS/s": 1e6},
     "_m": {"m": 1, "mm": 1e-3, "cm": 1e-2, "km": 1e3},
+    "_mm": {"mm": 1, "cm": 10, "m": 1000},
     "_s": {"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12, "min": 60},
     "_deg": {"deg": 1, "°": 1, "rad": 180 / math.pi},
     "_db": {"dB": 1},

@@ -41,6 +41,8 @@ class Connection:
         dtr: the level of that line, which holds some boards in reset.
         axis: which axis or device of a controller that has several.
         units_per_turn: the controller's units in one turn of the table.
+        unit: 'deg', or 'mm' for a linear axis. The controller's own units may still be geared.
+        moves: what the operator calls it, such as 'table' or 'height axis'.
         record: takes '>' or '<' and the bytes, for a transcript.
         prompt: shows a line to the operator, and returns the line typed.
         options: the driver's own settings: its class's `options`, with the campaign's values in their place.
@@ -53,6 +55,8 @@ class Connection:
     dtr: bool = True
     axis: str | None = None
     units_per_turn: float = 360.0
+    unit: str = "deg"
+    moves: str = "table"
     record: Callable[[str, bytes], None] | None = None
     prompt: Callable[[str], str] = input
     options: Mapping[str, Any] = field(default_factory=dict)

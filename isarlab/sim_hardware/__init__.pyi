@@ -1,5 +1,6 @@
 from ._bench import Bench as Bench
 from ._clock import Clock as Clock, DrivenClock as DrivenClock
+from ._drive import Drive as Drive
 from ._faults import (
     BURST_FAULTS as BURST_FAULTS,
     MOVE_FAULTS as MOVE_FAULTS,

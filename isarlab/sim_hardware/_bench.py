@@ -1,4 +1,4 @@
-"""What the simulated instruments have in common: one clock, one table and one scene."""
+"""What the simulated instruments have in common: one clock, the axes and one scene."""
 
 import threading
 from dataclasses import replace
@@ -7,14 +7,13 @@ import numpy as np
 
 from isarlab.core import Complex, Real
 from isarlab.sim_hardware._clock import Clock
-from isarlab.sim_hardware._faults import MOVE_FAULTS, Fault, Faults
-from isarlab.sim_hardware.physics import Flight, Motion, Point, Room, Scene, Shape, delayed
+from isarlab.sim_hardware._drive import Drive
+from isarlab.sim_hardware._faults import Fault, Faults
+from isarlab.sim_hardware.physics import Flight, Point, Room, Scene, Shape, delayed
 
-TABLE_ACCELERATION_DEG_S2 = 20.0
 
-
-class Bench:
-    """`units_per_deg` is the gearing from the table's counter-clockwise degrees to its controller's units.
+class Bench(Drive):
+    """It is the turntable's drive too. `units_per_deg` is the gearing from counter-clockwise degrees.
 
     The controller reads `zero_position` at angle 0. `converter` is a multiplier and an offset, from the radar's
     frequency to the antenna's.
@@ -36,21 +35,23 @@ class Bench:
         converter: tuple[float, float] = (1.0, 0.0),
         zero_position: float = 0.0,
     ) -> None:
-        self.scene, self.seed, self.units_per_deg, self.quirks = scene, seed, units_per_deg, quirks
-        self.clock, self.faults = clock or Clock(speed), Faults(faults)
-        self.flight, self.room, self.converter, self.zero_position = flight, room, converter, zero_position
+        common = clock or Clock(speed), Faults(faults), quirks, threading.Event()
+        super().__init__(*common, "deg", units_per_deg, backlash_deg, start_deg, zero_position)
+        self.scene, self.seed, self.flight, self.room, self.converter = scene, seed, flight, room, converter
         self.random = np.random.default_rng(seed)
         self.on_table = scene
         """The target; or, during a guided run, the sphere or nothing."""
-        gear = abs(units_per_deg)
-        self.motor = Motion(
-            TABLE_ACCELERATION_DEG_S2 * gear, backlash_deg * gear, zero_position + start_deg * units_per_deg
-        )
-        self.closing = threading.Event()
+        self.drives: dict[str, Drive] = {"turntable": self}
+
+    def add_axis(
+        self, name: str, unit: str, gearing: float, backlash: float, start: float, zero_position: float
+    ) -> None:
+        """It moves the horns as `Stand` says of that name."""
+        common = self.clock, self.faults, self.quirks, self.closing
+        self.drives[name] = Drive(*common, unit, gearing, backlash, start, zero_position)
 
     def table_deg(self, time_s: Real | float) -> Real:
-        sense = -1 if "reversed-sense" in self.quirks else 1
-        return sense * (self.motor.load(time_s) - self.zero_position) / self.units_per_deg
+        return self.place(time_s)
 
     def put_on_table(self, *shapes: Shape, points: tuple[Point, ...] = ()) -> None:
         """In place of the target."""
@@ -60,11 +61,11 @@ class Bench:
         frequency_hz = self.converter[0] * frequency_hz + self.converter[1]
         if self.flight is not None:
             return np.sum([0j * frequency_hz, *(delayed(frequency_hz, *path) for path in self._paths(time_s))], axis=0)
-        table_deg = self.table_deg(time_s)
-        total = self.on_table.transmission(frequency_hz, table_deg)
+        table_deg, scene = self.table_deg(time_s), self._as_seen(time_s)
+        total = scene.transmission(frequency_hz, table_deg)
         if self.room is None:
             return total
-        total += self.room.echoes(self.on_table, frequency_hz, table_deg)
+        total += self.room.echoes(scene, frequency_hz, table_deg)
         return total * self.room.cables(frequency_hz, self.faults.sweeps)
 
     def echoes(self, time_s: Real) -> tuple[Real, Complex]:
@@ -72,23 +73,17 @@ class Bench:
         distances_m, sizes = zip(*self._paths(time_s), strict=True)
         return np.array(distances_m), np.array(sizes)
 
+    def _as_seen(self, time_s: Real) -> Scene:
+        """The other axes are taken to stand still through a sweep, where they are at its start."""
+        moved: dict[str, float] = {}
+        for name, drive in self.drives.items():
+            if drive is not self:
+                place = float(drive.place(float(np.min(time_s))))
+                moved |= {f"{name}_m": place / 1000} if drive.unit == "mm" else {f"{name}_deg": place}
+        return self.on_table.with_horns_moved(**moved) if moved else self.on_table
+
     def _paths(self, time_s: Real) -> list[tuple[Real, Complex]]:
         if self.flight is not None:
             return [self.flight.path(time_s, point) for point in self.on_table.points]
-        route = self.scene.stand.direct_route(self.table_deg(time_s))
+        route = self._as_seen(time_s).stand.direct_route(self.table_deg(time_s))
         return [point.path(route) for point in self.on_table.points]
-
-    def start_move(self, target: float, speed: float) -> str | None:
-        """A move that a fault strikes gets half way; the fault's kind is returned, for the controller to act on."""
-        fault = self.faults.next(MOVE_FAULTS)
-        self.motor.move(self.clock.now(), (self.motor.rest_position + target) / 2 if fault else target, speed)
-        return fault.kind if fault else None
-
-    def polled_position(self) -> float:
-        """For a client that polls: a clock that leaps lets some time pass at each reading."""
-        self.clock.leap(min(0.5, self.motor.rest_time_s - self.clock.now()))
-        return float(self.motor.position(self.clock.now()))
-
-    @property
-    def moving(self) -> bool:
-        return self.clock.now() < self.motor.rest_time_s

@@ -1,4 +1,4 @@
-"""Someone who turns a manual table, reads its scale, and changes what stands on it, when asked."""
+"""Someone who sets a manual axis, reads its scale, and changes what stands on it, when asked."""
 
 import re
 
@@ -12,15 +12,21 @@ _REFLECTOR_M, _REFLECTOR_DBSM = 0.25, -5.0
 
 class SimulatedOperator:
     def __init__(self, bench: Bench) -> None:
-        self._bench = bench
+        self._bench, self._watched_from = bench, 0.0
 
     def __call__(self, question: str) -> str:
-        if "Type the angle at which it stands" in question:
-            self._bench.clock.wait_until(self._bench.motor.rest_time_s, self._bench.closing)
-            return f"{self._bench.table_deg(self._bench.clock.now()):.3f}"
-        if match := re.search(r"Turn the table to (\S+) deg", question):
-            self._bench.motor.move(self._bench.clock.now(), float(match[1]), 30.0)
-            self._bench.clock.wait_until(self._bench.motor.rest_time_s, self._bench.closing)
+        named = re.search(r"[Tt]he (\w+) axis", question)
+        drive = self._bench.drives.get(named[1] if named else "", self._bench)
+        if "at which it stands" in question:
+            drive.clock.wait_until(drive.motor.rest_time_s, drive.closing)
+            return f"{drive.place(drive.clock.now()):.3f}"
+        if "Is it so?" in question:
+            return "y" if drive.place(drive.clock.now()) > self._watched_from else "n"
+        if question.startswith("Watch the"):
+            self._watched_from = float(drive.place(drive.clock.now()))
+        elif match := re.match(r"(?:Turn|Move) the [\w ]+ to (\S+) (?:deg|mm)", question):
+            drive.motor.move(drive.clock.now(), float(match[1]), 30.0)
+            drive.clock.wait_until(drive.motor.rest_time_s, drive.closing)
         elif match := re.search(r"Put the (\S+) m sphere on", question):
             self._bench.put_on_table(Sphere((0, 0, 0), float(match[1])))
         elif "Put one small reflector" in question:

@@ -1,7 +1,7 @@
 """Joins simulators to drivers, by swapping a campaign's addresses."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,9 +12,10 @@ import yaml
 from isarlab.acquisition import Access
 from isarlab.acquisition.campaign import (
     OWN_OBJECT,
+    TURNTABLE,
+    Axis,
     Campaign,
     CampaignSource,
-    InstrumentSettings,
     SdrSettings,
     SimulationSettings,
     campaign_of_text,
@@ -37,7 +38,6 @@ from isarlab.sim_hardware.instruments.sdr import SimulatedRadio, profile_of
 from isarlab.sim_hardware.instruments.tracker import SimulatedTracker, TrackerErrors
 from isarlab.sim_hardware.physics import Cylinder, Flight, Mesh, Plate, Point, Room, Scene, Shape, Sphere, Stand
 
-_ROLES = ("radar", "turntable", "tracker")
 _BACKLASH_DEG = 0.02
 
 
@@ -74,38 +74,44 @@ def is_served_campaign(text: str) -> bool:
         campaign = campaign_of_text(text, "")
     except InputError:
         return False
-    served = [settings for role in _ROLES if _is_served(settings := getattr(campaign, role))]
-    return _as_text(campaign) == text and all(HOST in settings.address for settings in served)
+    return _as_text(campaign) == text and all(HOST in settings.address for settings, _ in _served(campaign).values())
 
 
 def _as_text(campaign: Campaign) -> str:
     return yaml.safe_dump(campaign.model_dump(mode="json", exclude_unset=True), sort_keys=False)
 
 
-def _is_served(settings: InstrumentSettings | None) -> bool:
-    return settings is not None and settings.driver not in ("manual", "soapysdr", OWN_OBJECT)
+def _served(campaign: Campaign) -> dict[str, tuple[Any, list[Axis]]]:
+    """By role, each instrument that has an address, and its axes. A shared controller goes by the first of them."""
+    found: dict[str, tuple[Any, list[Axis]]] = {"radar": (campaign.radar, [])}
+    found |= {axes[0].name: (axes[0].instrument, axes) for axes in campaign.controllers}
+    found |= {"tracker": (campaign.tracker, [])} if campaign.tracker else {}
+    return {role: its for role, its in found.items() if its[0].driver not in ("manual", "soapysdr", OWN_OBJECT)}
 
 
 @contextmanager
-def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.0) -> Iterator[Simulation]:
-    """Serves the instruments on free loopback ports; with `own_ports`, a loopback address in the campaign is kept."""
+def simulated(
+    campaign: Campaign, own_ports: bool = False, places: Mapping[str, float] | None = None
+) -> Iterator[Simulation]:
+    """Serves the instruments on free loopback ports; with `own_ports`, a loopback address in the campaign is kept.
+
+    `places` are where the axes stand, by name, if not at zero.
+    """
     simulation = campaign.simulation
     assert simulation is not None
-    bench = _bench(campaign, simulation, start_deg)
+    bench = _bench(campaign, simulation, places or {})
     with ExitStack() as servers:
         addresses: dict[str, str] = {}
         instruments: dict[str, Any] = {}
         front: Instrument
-        for role in _ROLES:
-            settings = getattr(campaign, role)
-            if not _is_served(settings):
-                continue
+        for role, (settings, axes) in _served(campaign).items():
             if role == "tracker":
                 errors = TrackerErrors(**simulation.track_errors.model_dump())
                 instruments[role] = front = SimulatedTracker(bench, settings.driver, settings.site, errors)
                 address = f"socket://{HOST}:{{}}"
             else:
-                made = simulator_for(settings.driver, bench, settings.address, settings.all_options)
+                drives = {axis.letter: bench.drives[axis.name] for axis in axes}
+                made = simulator_for(settings.driver, bench, settings.address, settings.all_options, drives)
                 instruments[role], front, address = made
             own = (
                 re.search(r"(?:127\.0\.0\.1|localhost):+(?:hislip\d*,)?(\d+)", settings.address) if own_ports else None
@@ -114,7 +120,7 @@ def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.
                 server = servers.enter_context(Server(front, int(own[1]) if own else 0))
             except (OSError, OverflowError) as error:
                 raise InputError(f"cannot serve the {role} at {settings.address} ({error}); try --free-ports") from None
-            addresses[role] = address.format(server.port)
+            addresses |= dict.fromkeys([role, *(axis.name for axis in axes)], address.format(server.port))
         servers.callback(bench.closing.set)
         yield Simulation(
             campaign.with_addresses(**addresses),
@@ -124,14 +130,15 @@ def simulated(campaign: Campaign, own_ports: bool = False, start_deg: float = 0.
         )
 
 
-def _bench(campaign: Campaign, settings: SimulationSettings, start_deg: float) -> Bench:
+def _bench(campaign: Campaign, settings: SimulationSettings, places: Mapping[str, float]) -> Bench:
     room = None if settings.ideal or settings.flight else Room(**settings.room.model_dump(exclude_none=True))
-    return Bench(
+    backlash_deg = _BACKLASH_DEG * (not settings.ideal) if settings.backlash_deg is None else settings.backlash_deg
+    bench = Bench(
         _scene(campaign, settings, room),
         seed=settings.seed,
         units_per_deg=campaign.turntable.units_per_deg if campaign.turntable else 1.0,
-        backlash_deg=_BACKLASH_DEG * (not settings.ideal) if settings.backlash_deg is None else settings.backlash_deg,
-        start_deg=start_deg,
+        backlash_deg=backlash_deg,
+        start_deg=places.get(TURNTABLE, 0.0),
         faults=tuple(Fault(**fault.model_dump()) for fault in settings.faults),
         quirks=settings.quirks,
         flight=Flight(**settings.flight.model_dump()) if settings.flight else None,
@@ -140,6 +147,10 @@ def _bench(campaign: Campaign, settings: SimulationSettings, start_deg: float) -
         converter=(getattr(campaign.radar, "frequency_multiplier", 1.0), campaign.radar.frequency_offset_hz),
         zero_position=campaign.turntable.zero_position if campaign.turntable else 0.0,
     )
+    for axis in (axis for axis in campaign.all_axes if axis.name != TURNTABLE):
+        backlash = backlash_deg if axis.unit == "deg" else axis.per_reading * settings.backlash_m
+        bench.add_axis(axis.name, axis.unit, axis.gearing, backlash, places.get(axis.name, 0.0), axis.zero_position)
+    return bench
 
 
 def _scene(campaign: Campaign, settings: SimulationSettings, room: Room | None) -> Scene:
@@ -164,8 +175,8 @@ def _scene(campaign: Campaign, settings: SimulationSettings, room: Room | None) 
 def _clock(campaign: Campaign, settings: SimulationSettings) -> Clock:
     """Whatever the runner times by the computer's own clock must run in real time."""
     is_sdr = isinstance(campaign.radar, SdrSettings)
-    if campaign.turntable:
-        if campaign.turntable.rotation == "continuous":
+    if campaign.all_axes:
+        if campaign.keeps_moving:
             return Clock(1.0)
         return DrivenClock() if is_sdr and settings.speed is None else Clock(settings.speed)
     timed = is_sdr and profile_of(campaign.radar.address, settings.quirks).has_time

@@ -29,7 +29,7 @@ def watched(bench, table, quirks=(), radar=None, **simulation):
     move = served_bench.motor.move
 
     def watched_move(now_s, target, speed):
-        targets_deg.append((target - served_bench.zero_position) / served_bench.units_per_deg)
+        targets_deg.append((target - served_bench.zero_position) / served_bench.gearing)
         move(now_s, target, speed)
 
     served_bench.motor.move = watched_move
@@ -151,7 +151,7 @@ def test_stopping_a_move_keeps_a_zero_that_was_set_by_g92():
     bench = make_bench(speed=1)
     with served("grbl", bench) as (_, address):
         with connect("turntable", "grbl", address) as table:
-            table._wire.command("G92 X3")
+            table._controller._wire.command("G92 X3")
         with connect("turntable", "grbl", address) as table:
             table.start(40, 5)
         with connect("turntable", "grbl", address) as table:

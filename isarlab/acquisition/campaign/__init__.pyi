@@ -1,3 +1,4 @@
+from ._axis import TURNTABLE as TURNTABLE, Axis as Axis
 from ._campaign import Campaign as Campaign
 from ._field import ScheduleSettings as ScheduleSettings, TrackerSettings as TrackerSettings
 from ._instrument import OWN_OBJECT as OWN_OBJECT, InstrumentSettings as InstrumentSettings

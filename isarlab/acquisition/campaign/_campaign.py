@@ -1,23 +1,30 @@
 """A whole campaign, and the rules between its sections."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
 from pydantic import Field, field_validator
 
+from isarlab.acquisition.campaign._axes import AxesSettings
+from isarlab.acquisition.campaign._axis import Axis
 from isarlab.acquisition.campaign._field import ScheduleSettings, TrackerSettings
+from isarlab.acquisition.campaign._instrument import OWN_OBJECT, InstrumentSettings
 from isarlab.acquisition.campaign._lab import CalibrationSettings, GeometrySettings, TurntableSettings
+from isarlab.acquisition.campaign._quantities import MOST_POSES
 from isarlab.acquisition.campaign._radar import RadarSettings, SdrSettings
 from isarlab.acquisition.campaign._simulation import SimulationSettings
 from isarlab.core import SPEED_OF_LIGHT_M_S, Settings
+from isarlab.drivers import driver_class
 from isarlab.drivers.sdr import too_fast_for_the_model
 
 
 class Campaign(Settings):
-    """A lab campaign has a turntable and a geometry. A field campaign has a schedule, and usually a tracker."""
+    """A lab campaign has a geometry, and a turntable or other axes. A field campaign has a schedule."""
 
     radar: RadarSettings | SdrSettings
     turntable: TurntableSettings | None = None
+    axes: AxesSettings | None = None
     geometry: GeometrySettings | None = None
     tracker: TrackerSettings | None = None
     schedule: ScheduleSettings | None = None
@@ -33,13 +40,13 @@ class Campaign(Settings):
 
     @classmethod
     def faults_of_layout(cls, data: Mapping[str, Any], context: Mapping[str, Any]) -> Iterator[str]:
-        is_sdr, in_lab = _is_sdr(data.get("radar")), "turntable" in data
+        is_sdr, in_lab = _is_sdr(data.get("radar")), "turntable" in data or "axes" in data
         if in_lab == ("schedule" in data) or (in_lab and "tracker" in data):
-            yield "a campaign needs a turntable, or else a schedule, with a tracker if there is one"
+            yield "a campaign needs a turntable or axes, or else a schedule, with a tracker if there is one"
         if "geometry" not in data and (in_lab or (is_sdr and "tracker" not in data)):
             yield "geometry is missing; add it, with range_m"
         if "calibration" in data and (is_sdr or not in_lab):
-            yield "a guided calibration needs a VNA and a turntable"
+            yield "a guided calibration needs a VNA and a turntable or axes"
         if context.get("simulator"):
             simulation = data.get("simulation")
             if simulation is None:
@@ -49,8 +56,8 @@ class Campaign(Settings):
 
     def conflicts(self) -> Iterator[str]:
         radar = self.radar
-        moving = self.turntable is None or self.turntable.rotation == "continuous"
-        if isinstance(radar, RadarSettings) and moving and radar.averages > 1:
+        yield from self._conflicts_of_axes()
+        if isinstance(radar, RadarSettings) and self.keeps_moving and radar.averages > 1:
             yield "averages would blur a target that keeps moving; lower if_bandwidth_hz instead"
         if isinstance(radar, SdrSettings):
             steps = radar.waveform_plan().steps
@@ -73,10 +80,56 @@ class Campaign(Settings):
             if diameter_m and self.geometry and diameter_m > self.geometry.range_m:
                 yield f"{name}.sphere_diameter_m is {diameter_m:g} m, which is more than range_m; is it in millimetres?"
         if self.simulation and self.simulation.has_solids:
-            if isinstance(radar, SdrSettings) or self.geometry is None or self.turntable is None:
+            if isinstance(radar, SdrSettings) or self.geometry is None or not self.all_axes:
                 yield "solid targets are simulated only for a VNA and a turntable; give scatterers instead"
             elif self.simulation.reach_m > self.geometry.range_m:
                 yield "the simulated target reaches past the antenna; are its sizes in millimetres?"
+
+    def _conflicts_of_axes(self) -> Iterator[str]:
+        if (
+            self.geometry
+            and abs(self.geometry.elevation_deg) == 90
+            and not (self.axes and (self.axes.x or self.axes.y))
+        ):
+            yield "geometry.elevation_deg must lie between -90 and 90, unless a frame looks straight down or up"
+        if self.axes and self.keeps_moving:
+            yield "with more axes the table stops at each angle; set 'rotation: stepped'"
+        if (poses := math.prod(axis.places.size for axis in self.all_axes)) > MOST_POSES + 1:
+            yield f"the axes give {poses} poses, which is more than {MOST_POSES}; make the steps larger"
+        for first, *others in (axes for axes in self.controllers if len(axes) > 1):
+            names, driver = " and ".join(axis.name for axis in (first, *others)), first.instrument.driver
+            letters = {axis.letter and axis.letter.upper() for axis in (first, *others)}
+            if not hasattr(driver_class("turntable", driver), "on_axis"):
+                yield f"{names} have one address, which the driver {driver} cannot share"
+            elif None in letters or len(letters) <= len(others):
+                yield f"{names} share a controller, so give each an 'axis' of its own"
+            elif driver == "grbl" and any(axis.home != first.home for axis in others):
+                yield f"GRBL homes all its axes together, so give {names} the same 'home'"
+
+    @property
+    def all_axes(self) -> tuple[Axis, ...]:
+        """The turntable first. A field campaign has none."""
+        others = [settings.as_axis(name) for name, settings in self.axes.given.items()] if self.axes else []
+        return (self.turntable.as_axis(), *others) if self.turntable else tuple(others)
+
+    @property
+    def controllers(self) -> list[list[Axis]]:
+        """The axes, with those at one address together."""
+        groups: dict[tuple[str, str], list[Axis]] = {}
+        for axis in self.all_axes:
+            driver = axis.instrument.driver
+            place = axis.name if driver in ("manual", OWN_OBJECT) else axis.instrument.address
+            groups.setdefault((driver, place), []).append(axis)
+        return list(groups.values())
+
+    @property
+    def keeps_moving(self) -> bool:
+        """Whether the target moves during a sweep."""
+        return self.schedule is not None or (self.turntable is not None and self.turntable.rotation == "continuous")
+
+    def instrument(self, role: str) -> InstrumentSettings | None:
+        """The radar's, the tracker's, or an axis's."""
+        return self.axes.given[role] if self.axes and role in self.axes.given else getattr(self, role)
 
     @property
     def lab_table(self) -> TurntableSettings:
@@ -96,7 +149,14 @@ class Campaign(Settings):
 
     def with_addresses(self, **addresses: str) -> Self:
         """The same campaign, with the named sections' instruments elsewhere."""
-        moved = {role: getattr(self, role).model_copy(update={"address": place}) for role, place in addresses.items()}
+        moved: dict[str, Any] = {
+            role: settings.model_copy(update={"address": place})
+            for role, place in addresses.items()
+            if (settings := self.instrument(role))
+        }
+        if self.axes:
+            of_axes = {name: moved.pop(name) for name in self.axes.given if name in moved}
+            moved["axes"] = self.axes.model_copy(update=of_axes)
         return self.model_copy(update=moved)
 
 

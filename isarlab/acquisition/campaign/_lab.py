@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
+from isarlab.acquisition.campaign._axes import in_degrees
+from isarlab.acquisition.campaign._axis import TURNTABLE, Axis
 from isarlab.acquisition.campaign._instrument import OWN_OBJECT, DrivenSettings, known_driver
 from isarlab.acquisition.campaign._quantities import (
     MOST_POSES,
@@ -54,19 +55,26 @@ class TurntableSettings(DrivenSettings):
         yield from super().conflicts()
         if self.rotation == "continuous" and self.driver == "manual":
             yield "a manual table cannot turn continuously"
-        for angle_deg in sorted({self.start_deg - self.direction * self.backlash_deg, self.angles_deg[-1]}):
-            if not self.allows(angle_deg):
-                yield f"the campaign needs {angle_deg:g} deg, which is outside limits_deg"
+        yield from self.as_axis().beyond_limits()
+
+    def as_axis(self) -> Axis:
+        return Axis(
+            name=TURNTABLE,
+            instrument=self,
+            letter=self.axis,
+            gearing=self.units_per_deg,
+            continuous=self.rotation == "continuous",
+            **self.model_dump(include={"zero_position", "home", "settle_s"}),
+            **in_degrees(self),
+        )
 
     @property
     def direction(self) -> int:
-        return -1 if self.stop_deg < self.start_deg else 1
+        return self.as_axis().direction
 
     @property
     def angles_deg(self) -> Real:
-        """From the start towards the stop, which is included if a step lands on it."""
-        steps = int(abs((self.stop_deg - self.start_deg) / self.step_deg) + 1e-6)
-        return self.start_deg + self.direction * abs(self.step_deg) * np.arange(steps + 1)
+        return self.as_axis().places
 
     @property
     def units_per_deg(self) -> float:
@@ -78,12 +86,12 @@ class TurntableSettings(DrivenSettings):
         return -self.gear_ratio if clockwise else self.gear_ratio
 
     def allows(self, angle_deg: float) -> bool:
-        return self.limits_deg is None or min(self.limits_deg) - 1e-9 <= angle_deg <= max(self.limits_deg) + 1e-9
+        return self.as_axis().allows(angle_deg)
 
 
 class GeometrySettings(Settings):
     range_m: Range
-    elevation_deg: Quantity = Field(0.0, gt=-90, lt=90)
+    elevation_deg: Quantity = Field(0.0, ge=-90, le=90)
     beamwidth_deg: Annotated[Positive, within(1, 180, "deg")] | None = None
     separation_m: Annotated[Quantity, within(0, 1e4, "m")] = 0.0
 
@@ -95,4 +103,4 @@ class GeometrySettings(Settings):
 class CalibrationSettings(Settings):
     sphere_diameter_m: Size
     averages: Averages = 16
-    background: Literal["single", "each-angle"] = "single"
+    background: Literal["single", "each-angle", "once"] = "single"

@@ -16,7 +16,8 @@ from isarlab.formats import parse_yaml, read_yaml
 CampaignSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 # How the instruments are reached and waited for changes nothing that is measured.
-_FREE_TO_CHANGE = {"address", "timeout_s", "baud", "dtr", "retries", "limits_deg", "tolerance_deg", "speed", "faults"}
+_FREE_TO_CHANGE = {"address", "timeout_s", "baud", "dtr", "retries", "speed", "faults"}
+_FREE_TO_CHANGE |= {"limits_deg", "limits_m", "tolerance_deg", "tolerance_m"}
 
 
 def read_campaign(
@@ -36,9 +37,10 @@ def read_campaign(
         raise InputError(f"a campaign is a file's name or a dictionary, not a {type(source).__name__}")
     folder = Path() if isinstance(source, Mapping) else Path(source).parent
     for role in own:
-        if not isinstance(content, dict) or not isinstance(content.get(role), dict):
+        sections = content.get("axes") if isinstance(content, dict) and role not in ("radar", "turntable") else content
+        if not isinstance(sections, dict) or not isinstance(sections.get(role), dict):
             raise InputError(f"{name} needs a '{role}' section, to say what the object that is handed in must do")
-        content[role] |= {"driver": OWN_OBJECT, "address": None}
+        sections[role] |= {"driver": OWN_OBJECT, "address": None}
         text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
     return Campaign.read(content, name, {"simulator": simulator, "folder": folder}), text
 

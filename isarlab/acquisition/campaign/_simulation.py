@@ -138,6 +138,7 @@ class SimulationSettings(Settings):
     quirks: tuple[Annotated[str, _known_to_simulator("quirk")], ...] = ()
     sphere_diameter_m: Size | None = None
     backlash_deg: Annotated[Quantity, within(0, 360, "deg")] | None = None
+    backlash_m: Annotated[Quantity, within(0, 0.2, "m")] = 0.0
     room: RoomSettings = RoomSettings()
     flight: FlightSettings | None = None
     track_errors: TrackErrorSettings = TrackErrorSettings.model_validate({})

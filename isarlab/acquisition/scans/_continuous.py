@@ -69,7 +69,7 @@ class ContinuousScan(TableScan):
             with suppress(InstrumentError):  # All is measured, and closing stops the table anyway.
                 self._station.positioner.table.wait(0)
         with self._station.using("turntable"):
-            return self._station.positioner.angle_deg()
+            return self._station.positioner.read()
 
     def _run_up_deg(self) -> float:
         return run_up_deg(self._station.positioner, self._station.radar.sweep_s)

@@ -3,13 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from isarlab.acquisition.scans._glitches import agree, suspicion
+from isarlab.acquisition.scans._glitches import checked_sweep
 from isarlab.acquisition.scans._scan import Pose
 from isarlab.acquisition.scans._table_scan import TableScan, last_angle_deg
-from isarlab.core import Complex, InstrumentError
-from isarlab.drivers import FrozenTraceError
+from isarlab.core import Complex
 from isarlab.formats.native import Journal
 
 
@@ -19,16 +16,7 @@ class SteppedScan(TableScan):
             self._read_deg = self._station.positioner.move_to(pose["angle_deg"], meanwhile)
 
     def measure(self, pose: Pose) -> tuple[Complex, dict[str, Any]]:
-        time_s, sweep = self._clock(), self._station.sweep_still_target()
-        if problem := suspicion(sweep, self._previous):
-            first, time_s, sweep = sweep, self._clock(), self._station.sweep_still_target()
-            with self._station.using("radar"):
-                if self._previous is not None and np.array_equal(sweep, self._previous):
-                    raise FrozenTraceError
-                if not sweep.any(axis=1).all():
-                    raise InstrumentError("the radar gives nothing but zeros; is its trace being measured?")
-                if suspicion(sweep, self._previous) and not agree(first, sweep):
-                    raise InstrumentError(f"the sweep at {self._read_deg:g} deg {problem}, and so does the next")
+        time_s, sweep = checked_sweep(self._station, self._previous, self._clock, f"{self._read_deg:g} deg")
         self._previous = sweep
         return sweep, self._entries(time_s, self._read_deg)
 
@@ -44,4 +32,4 @@ class SteppedScan(TableScan):
 
     def _rest_deg(self) -> float:
         with self._station.using("turntable"):
-            return self._station.positioner.angle_deg()
+            return self._station.positioner.read()

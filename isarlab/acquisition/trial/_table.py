@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from isarlab.acquisition._station import Station
-from isarlab.acquisition.campaign import TurntableSettings
+from isarlab.acquisition.campaign import Axis
 from isarlab.acquisition.trial._radar import verdict
 from isarlab.acquisition.trial._reflector import find_reflector, without_drift
 from isarlab.core import Complex, Real, Verdict, wavenumber
@@ -20,23 +20,21 @@ _APPROACH_DEG = 2.0
 _SHARE_OF_A_STEP, _FINEST_DEG = 0.1, 0.05
 
 
-def trial_angles_deg(settings: TurntableSettings, frequency_hz: Real, least_step_deg: float) -> Real:
+def trial_angles_deg(axis: Axis, frequency_hz: Real, least_step_deg: float) -> Real:
     """The approach, and then the steps. About zero, or else within the sector."""
     step_deg = np.degrees(_STEP_RAD / (wavenumber(frequency_hz).mean() * REFLECTOR_M))
     step_deg = least_step_deg * max(1, round(step_deg / least_step_deg)) if least_step_deg else round(step_deg, 3)
-    around_deg = settings.direction * np.array(
-        [-max(_APPROACH_DEG, settings.backlash_deg), *step_deg * np.arange(_STEPS)]
-    )
-    return around_deg if all(map(settings.allows, around_deg)) else settings.start_deg + around_deg - around_deg[0]
+    around_deg = axis.direction * np.array([-max(_APPROACH_DEG, axis.backlash), *step_deg * np.arange(_STEPS)])
+    return around_deg if all(map(axis.allows, around_deg)) else axis.start + around_deg - around_deg[0]
 
 
 def try_table(station: Station, angles_deg: Real, noise: float, sweep: Callable[[], Complex]) -> Iterator[Verdict]:
     """The table stands at the first step, which it has approached."""
-    positioner, settings = station.positioner, station.positioner.settings
+    positioner, axis = station.positioner, station.positioner.axis
     approach_deg, *steps_deg = angles_deg
 
     def visit(angle_deg: float) -> tuple[float, Complex]:
-        return positioner.go(angle_deg, settings.settle_s), sweep()
+        return positioner.go(angle_deg, axis.settle_s), sweep()
 
     read_deg, sweeps = map(np.array, zip(*map(visit, [*steps_deg, *steps_deg[-2::-1]]), strict=True))
     positioner.go(approach_deg)
@@ -49,15 +47,15 @@ def try_table(station: Station, angles_deg: Real, noise: float, sweep: Callable[
         return
 
     side = f"the reflector seems {abs(reflector.right_m):.2f} m to the {'right' if reflector.right_m > 0 else 'left'}"
-    other = "counter-clockwise" if settings.units_per_deg < 0 else "clockwise"
+    other = "counter-clockwise" if axis.gearing < 0 else "clockwise"
     mend = f", so every image would be mirrored; set 'sense: {other}'"
     yield verdict("sense", reflector.right_m > 0, side, mend)
 
-    limit_deg = max(_SHARE_OF_A_STEP * abs(settings.step_deg), _FINEST_DEG)
+    limit_deg = max(_SHARE_OF_A_STEP * abs(axis.step), _FINEST_DEG)
     lag_deg = abs(reflector.true_deg(sweeps)[-1] - (read_deg[-1] - read_deg[0]))
     beyond = lag_deg > 0.9 * abs(steps_deg[-1] - steps_deg[0])
     found = f"{'at least ' * bool(beyond)}{lag_deg:.2f} deg"
-    taken_up = lag_deg <= max(limit_deg, settings.backlash_deg) and not beyond
+    taken_up = lag_deg <= max(limit_deg, axis.backlash) and not beyond
     yield verdict("backlash", taken_up, found, f"; set backlash_deg to {2 * lag_deg:.1g} or more")
 
     miss_deg = abs(reflector.true_deg(np.stack([sweeps[0], again]))[1] - (again_deg - read_deg[0]))

@@ -8,7 +8,8 @@ import numpy as np
 from isarlab.acquisition._access import Access
 from isarlab.acquisition._radar import Aim, Radar
 from isarlab.acquisition._station import Station, open_radar
-from isarlab.acquisition.campaign import Campaign, RadarSettings
+from isarlab.acquisition.campaign import TURNTABLE, Campaign, RadarSettings
+from isarlab.acquisition.trial._axis import try_axis
 from isarlab.acquisition.trial._radar import (
     LESS_POWER_DB,
     cell_noise,
@@ -28,8 +29,8 @@ def try_bench(campaign: Campaign, access: Access) -> list[Verdict]:
     """It ends at the first fault that leaves nothing more to learn."""
     if isinstance(campaign.radar, RadarSettings):
         campaign = campaign.model_copy(update={"radar": campaign.radar.model_copy(update={"averages": 1})})
-    table = campaign.turntable
-    turning = f" and {'home and ' * table.home}turn the table" if table else ""
+    homing = "home and " * any(axis.home for axis in campaign.all_axes)
+    turning = f" and {homing}{'move every axis' if campaign.axes else 'turn the table'}" if campaign.all_axes else ""
     _ask(access, f"The trial will radiate{turning}. Clear the room")
     verdicts: list[Verdict] = []
     try:
@@ -51,6 +52,10 @@ def _verdict_on(error: Exception) -> Verdict:
 def _verdicts(campaign: Campaign, access: Access) -> Iterator[Verdict]:
     with closing(Station(campaign, access)) as station:
         station.connect(source_off=True)  # Someone is about to walk in with the reflector.
+        for positioner in station.positioners.values():
+            positioner.home_or_zero()
+        others = (its for name, its in station.positioners.items() if name != TURNTABLE)
+        yield from (try_axis(its, access.prompt) for its in others if its.axis.instrument.driver != "manual")
         angles_deg = _set_the_table(station, access) if campaign.turntable else None
         station.connect()
         radar, expected_s = station.radar, station.radar.sweep_s
@@ -67,7 +72,7 @@ def _verdicts(campaign: Campaign, access: Access) -> Iterator[Verdict]:
             yield judge_stability(sweeps)
         if angles_deg is not None:
             yield from try_table(station, angles_deg, cell_noise(sweeps), lambda: _sweeps(campaign, radar, 1)[0])
-            if station.positioner.table.forgets_position and station.positioner.settings.allows(0):
+            if station.positioner.table.forgets_position and station.positioner.axis.allows(0):
                 station.positioner.go(0.0)
             sweeps = _sweeps(campaign, radar, 2)
         yield _try_less_power(campaign, access, station, sweeps)
@@ -75,19 +80,15 @@ def _verdicts(campaign: Campaign, access: Access) -> Iterator[Verdict]:
 
 def _set_the_table(station: Station, access: Access) -> Real:
     positioner = station.positioner
-    settings = positioner.settings
-    if settings.home:
-        positioner.home()
-    else:
-        positioner.zero_a_new_run()
-    angles_deg = trial_angles_deg(settings, station.radar.frequency_hz, positioner.least_step_deg)
+    axis = positioner.axis
+    angles_deg = trial_angles_deg(axis, station.radar.frequency_hz, positioner.least_step)
     try:
         positioner.keep_within(angles_deg[0], angles_deg[-1])
     except UnsafeError:  # Zero is at its end stop.
-        angles_deg = settings.start_deg + angles_deg - angles_deg[0]
+        angles_deg = axis.start + angles_deg - angles_deg[0]
         positioner.keep_within(angles_deg[0], angles_deg[-1])
     positioner.go(angles_deg[0])
-    positioner.go(angles_deg[1], settings.settle_s)
+    positioner.go(angles_deg[1], axis.settle_s)
     place = f"about {REFLECTOR_M:g} m to the right of the axis as the antenna sees it"
     _ask(access, f"Put one small reflector alone on the table, {place}, and leave the room")
     return angles_deg

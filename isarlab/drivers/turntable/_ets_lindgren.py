@@ -19,6 +19,7 @@ class Ets2090(AzimuthTable):
     resolution = 0.1
 
     def __init__(self, connection: Connection) -> None:
+        self._is_linear = connection.unit != "deg"
         super().__init__(connection, open_link(connection, 115200))
 
     def keep_within(self, low: float, high: float, in_one_move: bool = False) -> None:
@@ -34,9 +35,9 @@ class Ets2090(AzimuthTable):
         self._errors()
         self._set("N2")  # N1 would drop the tenths.
         # A table of unknown type is sent signed angles, and is stopped if it turns the wrong way.
-        self._endless = bool(re.search(r"\bCONT\b", self._ask_if_known("TYP?")))
+        self._endless = not self._is_linear and bool(re.search(r"\bCONT\b", self._ask_if_known("TYP?")))
         with suppress(ValueError, IndexError):
-            if not self._endless:
+            if not (self._endless or self._is_linear):
                 low, high = (float(self._ask_if_known(query).split()[0]) for query in ("CL?", "WL?"))
                 self._limits = low, high
         self._has_status = self._errors().isdigit()

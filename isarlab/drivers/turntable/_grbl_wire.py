@@ -3,7 +3,9 @@
 import time
 from dataclasses import dataclass
 
-from isarlab.core import InstrumentError
+import numpy as np
+
+from isarlab.core import InstrumentError, Real
 from isarlab.drivers._connection import LinkError, PositionLostError, UnsafeError
 from isarlab.drivers._link import Link
 
@@ -33,25 +35,27 @@ class RefusedError(InstrumentError):
 
 @dataclass(frozen=True)
 class Status:
-    """`position` is in work coordinates, and in the unit of the reports."""
+    """`positions`, one for each axis, are in work coordinates, and in the unit of the reports."""
 
     state: str
-    position: float
+    positions: tuple[float, ...]
+
+
+def numbers_in(values: str) -> Real:
+    return np.array([float(value) for value in values.split(",")])
 
 
 class GrblWire:
-    """One axis of it.
-
-    Attributes:
-        awake: whether a banner or an alarm is news, and so an error. Until then a banner only sets `saw_banner`.
-        lost: whether it has restarted since.
-        work_offset: from work to machine coordinates, in the unit of the reports. None until it is known.
+    """Attributes:
+    awake: whether a banner or an alarm is news, and so an error. Until then a banner only sets `saw_banner`.
+    lost: whether it has restarted since.
+    work_offset: from work to machine coordinates, in the unit of the reports. None until it is known.
     """
 
-    def __init__(self, link: Link, column: int) -> None:
-        self.link, self._column = link, column
+    def __init__(self, link: Link) -> None:
+        self.link = link
         self.awake = self.saw_banner = self.lost = False
-        self.work_offset: float | None = None
+        self.work_offset: Real | None = None
 
     def command(self, line: str, extra_s: float = 0.0) -> list[str]:
         """What it says before 'ok'. That is awaited for as long as the table moves, and the time-out beyond."""
@@ -66,7 +70,7 @@ class GrblWire:
             if reply is None:
                 self.link.write(b"?")
             elif isinstance(reply, Status):
-                if last is None or reply.position != last.position:
+                if last is None or reply.positions != last.positions:
                     deadline = time.monotonic() + patience_s
                 last = reply
             elif reply.startswith("error:"):
@@ -75,9 +79,8 @@ class GrblWire:
                 said.append(reply)
         if last is None:
             raise LinkError(f"the GRBL controller at {self.link.address} did not answer '{line}'; check the cable")
-        raise InstrumentError(
-            f"the table stands at {last.position:g} in state {last.state} and does not finish its move"
-        )
+        where = ", ".join(f"{position:g}" for position in last.positions)
+        raise InstrumentError(f"the table stands at {where} in state {last.state} and does not finish its move")
 
     def status(self) -> Status:
         if status := self.try_status(self.link.timeout_s):
@@ -112,9 +115,6 @@ class GrblWire:
             self.saw_banner = True
         return line
 
-    def of_axis(self, values: str) -> float:
-        return float(values.split(",")[self._column])
-
     def _refusal(self, line: str, reply: str) -> InstrumentError:
         self.link.write(b"\n")  # grblHAL repeats an error until it gets a blank line.
         self.read(self.link.timeout_s)
@@ -128,10 +128,9 @@ class GrblWire:
         state, *rest = line.strip("<>").split("|")
         parts = (field.partition(":") for field in rest)
         try:
-            fields = {name: self.of_axis(values) for name, _, values in parts if name in _POSITIONS}
+            fields = {name: numbers_in(values) for name, _, values in parts if name in _POSITIONS}
             self.work_offset = fields.get("WCO", self.work_offset)
-            return Status(state, fields["WPos"] if "WPos" in fields else fields["MPos"] - (self.work_offset or 0.0))
+            offset = 0.0 if self.work_offset is None else self.work_offset
+            return Status(state, tuple((fields["WPos"] if "WPos" in fields else fields["MPos"] - offset).tolist()))
         except (LookupError, ValueError):
-            raise LinkError(
-                f"cannot read the status {line!r:.80}; the controller must run GRBL 1.1 or later and have that axis"
-            ) from None
+            raise LinkError(f"cannot read the status {line!r:.80}; the controller must run GRBL 1.1 or later") from None

@@ -1,4 +1,4 @@
-"""A table that a person turns."""
+"""A table that a person turns, or another axis that they set."""
 
 from typing import ClassVar
 
@@ -13,7 +13,7 @@ class Manual:
     identity = "turned by hand"
 
     def __init__(self, connection: Connection) -> None:
-        self._prompt = connection.prompt
+        self._prompt, self._unit, self._moves = connection.prompt, connection.unit, connection.moves
         self._position = 0.0
 
     def position(self) -> float:
@@ -23,13 +23,17 @@ class Manual:
         self._position = position + 0.0  # Not "-0".
 
     def wait(self, settle_s: float) -> float:
-        question = f"Turn the table to {self._position:g} deg, then press Enter, or type what its scale reads: "
+        verb = "Turn" if self._unit == "deg" else "Move"
+        order = f"{verb} the {self._moves} to {round(self._position, 6):g} {self._unit}"
+        question = f"{order}, then press Enter, or type what its scale reads: "
         while True:
             try:
                 answer = self._prompt(question).strip()
-                self._position = parse_quantity(answer, "angle_deg") if answer else self._position
+                self._position = parse_quantity(answer, f"reading_{self._unit}") if answer else self._position
             except EOFError:
-                raise UnsafeError("the manual table needs someone at the keyboard, and the input has ended") from None
+                raise UnsafeError(
+                    f"the manual {self._moves} needs someone at the keyboard, and the input has ended"
+                ) from None
             except ValueError:
                 continue
             return self._position

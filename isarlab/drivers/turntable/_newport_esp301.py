@@ -1,13 +1,14 @@
-"""A rotation stage on a Newport ESP300 or ESP301."""
+"""A rotation or linear stage on a Newport ESP300 or ESP301."""
 
 import time
+from typing import Self
 
 from isarlab.core import InstrumentError
 from isarlab.drivers._connection import Connection, LinkError, PositionLostError, UnsafeError
-from isarlab.drivers._link import open_link
+from isarlab.drivers._link import Link, open_link
 from isarlab.drivers.turntable._polled import PolledTable
 
-_DEGREES = 7
+_UNITS = {"deg": (7, "degrees; is it a rotation stage?"), "mm": (2, "millimetres; is it a linear stage?")}
 _MOTOR_OFF = 13
 _LIMITS = (4, 5, 6, 7)
 _LONGEST_HOMING_S = 300
@@ -17,13 +18,22 @@ class NewportEsp301(PolledTable):
     forgets_position = True
     end = "\r"
 
-    def __init__(self, connection: Connection) -> None:
-        self._axis = connection.axis or "1"
+    def __init__(self, connection: Connection, link: Link | None = None) -> None:
+        self._axis, self._unit = connection.axis or "1", connection.unit
         if self._axis not in ("1", "2", "3"):
             raise UnsafeError(f"an ESP301's axis is 1, 2 or 3, not '{self._axis}'")
         self.stop_command = f"{self._axis}ST"
-        self._powered = False
-        super().__init__(connection, open_link(connection, 19200, rtscts=True))
+        self._powered, self._others = False, list[Self]()
+        super().__init__(connection, link or open_link(connection, 19200, rtscts=True))
+
+    def on_axis(self, connection: Connection) -> Self:
+        self._others.append(type(self)(connection, self._link))
+        return self._others[-1]
+
+    def close(self) -> None:
+        for other in self._others:
+            other._stop()
+        super().close()
 
     def position(self) -> float:
         return self._link.number(self._ask(f"{self._axis}TP"), "TP")
@@ -42,8 +52,9 @@ class NewportEsp301(PolledTable):
 
     def _identify(self) -> str:
         identity = self._ask("VE?")
-        if self._link.number(self._ask(f"{self._axis}SN?"), "SN?") != _DEGREES:
-            raise UnsafeError(f"axis {self._axis} of the ESP301 is not in degrees; is it a rotation stage?")
+        code, words = _UNITS[self._unit]
+        if self._link.number(self._ask(f"{self._axis}SN?"), "SN?") != code:
+            raise UnsafeError(f"axis {self._axis} of the ESP301 is not in {words}")
         for _ in range(10):  # Errors from before we came.
             if not self._error()[0]:
                 break

@@ -53,11 +53,14 @@ class PolledTable(ABC):
         self.require_homing()
 
     def close(self) -> None:
+        self._stop()
+        self._link.close()
+
+    def _stop(self) -> None:
         if self._moving and self.stop_command:
             with suppress(InstrumentError):
                 self._send(self.stop_command)
                 self._link.poll_line(0.1)  # Closing with a reply unread can reset the link before the stop is acted on.
-        self._link.close()
 
     @abstractmethod
     def position(self) -> float: ...

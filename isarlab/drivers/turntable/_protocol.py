@@ -1,4 +1,4 @@
-"""What the runner asks of a turntable."""
+"""What the runner asks of a turntable, or of any other axis."""
 
 from typing import ClassVar, Protocol
 
@@ -14,6 +14,7 @@ class Turntable(Protocol):
         resolution: the least move that it can make and read.
         reports_while_moving: false if it cannot turn continuously for that reason.
         keep_within(low, high, in_one_move): told the positions that a run needs. It raises UnsafeError if it cannot.
+        on_axis(connection): another axis on the same link, as a Turntable. Closing the first stops and closes all.
         require_homing(): raises UnsafeError if `home` would.
     """
 

@@ -1,7 +1,12 @@
+from ._any_position import AnyPosition as AnyPosition
 from ._backprojection import backproject as backproject, windowed_samples as windowed_samples
 from ._echo_finder import SURVEY_WINDOW as SURVEY_WINDOW, detection_threshold as detection_threshold
 from ._frames import Extent as Extent, middle_part as middle_part, without_aliases as without_aliases
-from ._gain_in_space import mean_gain_in_space as mean_gain_in_space
+from ._gain_in_space import (
+    aims_of as aims_of,
+    mean_gain_in_space as mean_gain_in_space,
+    spreading_and_pattern as spreading_and_pattern,
+)
 from ._gridding import (
     check_request as check_request,
     grid_for as grid_for,

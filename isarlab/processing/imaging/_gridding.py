@@ -19,7 +19,7 @@ _USUAL_MOST_PIXELS = 2048
 _MOST_PIXELS = 4096
 
 
-def check_request(extent_m: Extent | None, pixel_m: float | None) -> None:
+def check_request(extent_m: Sequence[float] | None, pixel_m: float | None) -> None:
     if pixel_m is not None and not 0 < pixel_m < math.inf:
         raise InputError(f"the pixel size must be above zero, not {pixel_m}")
     if extent_m is not None and not (

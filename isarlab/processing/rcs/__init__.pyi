@@ -1,1 +1,2 @@
-from ._pattern import RcsRequest as RcsRequest, rcs_pattern as rcs_pattern
+from ._pattern import rcs_pattern as rcs_pattern
+from ._result import RcsRequest as RcsRequest

@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 
 from isarlab.core import Capture, Complex, Grid, Real, geometry_of, phasor, wavenumber
 from isarlab.processing._spectrum import power_of
-from isarlab.processing.imaging import ProjectionPath
+from isarlab.processing.imaging import ProjectionPath, even_step
 
 _DRAWS = 12
 # Places nearer together than this many wavelengths are taken to be one part.
@@ -40,11 +40,11 @@ class Parts:
 def parts_of_image(image: Complex, values: Complex, grid: Grid, radiated: ProjectionPath, wavelength_m: float) -> Parts:
     """By trial, with the same random errors every time."""
     random, along = np.random.default_rng(0), phasor(-np.angle(values))
-    pixel_m = float(np.ptp(grid.x_m)) / max(grid.x_m.size - 1, 1) or wavelength_m
+    pixels_m = np.array([even_step(axis_m) or wavelength_m for axis_m in grid.axes_m])
     by_gain, by_phase = np.zeros((2, *values.shape), np.float32)
     for _ in range(_DRAWS):
         errors = gaussian_filter(
-            random.standard_normal(grid.shape), _PART_WAVELENGTHS * wavelength_m / pixel_m / 2, mode="wrap"
+            random.standard_normal(grid.shape), _PART_WAVELENGTHS * wavelength_m / pixels_m / 2, mode="wrap"
         )
         change = along * radiated.forward(image * (errors / np.sqrt(np.mean(errors**2))).astype(np.float32))
         by_gain += change.real**2

@@ -1,10 +1,11 @@
 """The image-based near-to-far-field transform, which also keeps or removes parts of the target.
 
-It finds the image whose echoes, as these antennas would hear them, fit the sweeps. That image's plane-wave echoes are
-the far field. A plain image spreads each point into sidelobes that a region's edge would cut, so the fit is weighted
-towards the pixels that are bright.
+It finds the image whose echoes, as these antennas would hear them, fit the sweeps; or the volume, for a scan with
+height in it. Its plane-wave echoes are the far field. A plain image spreads each point into sidelobes that a region's
+edge would cut, so the fit is weighted towards the pixels that are bright.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,19 +19,24 @@ from isarlab.core import (
     Progress,
     Real,
     geometry_of,
+    has_height,
     part_of,
     wavenumber,
 )
 from isarlab.processing._least_squares import conjugate_gradients
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import (
-    Extent,
     MovingSweeps,
     ProjectionPath,
     plan_path,
 )
 from isarlab.processing.rcs._area import target_area
+from isarlab.processing.rcs._cut import Cut
 from isarlab.processing.rcs._echo_model import echo_model
+from isarlab.processing.rcs._space import target_space
+
+Region = Sequence[float]
+"""X0 X1 Y0 Y1, and for a box Z0 Z1."""
 
 _STEPS, _ROUNDS = 40, 2
 # One frequency tells a point's range, and so its spreading, only once the image has shrunk to points.
@@ -48,7 +54,7 @@ class Fitted:
     """One channel.
 
     Attributes:
-        image: (y, x), the parts that are kept.
+        image: (y, x) or (z, y, x), the parts that are kept.
         values: (pulse, frequency), the pattern.
         earlier: the same from the round before, which shows how well the sweeps settle it.
         unexplained: what the image leaves of the sweeps.
@@ -68,10 +74,12 @@ class Transform:
         radiated: from an image to the pattern; or, if not `to_far_field`, back to the sweeps.
     """
 
-    def __init__(self, capture: Capture, to_far_field: bool, keep_m: Extent | None, remove_m: Extent | None) -> None:
-        """The capture's phase is referred to the centre."""
+    def __init__(
+        self, capture: Capture, to_far_field: bool, cut: Cut | None, keep_m: Region | None, remove_m: Region | None
+    ) -> None:
+        """The capture's phase is referred to the centre. Without a cut, the pattern is for each of its pulses."""
         geometry, wavenumbers = geometry_of(capture), wavenumber(capture.frequency_hz)
-        grid, self._pictures = target_area(capture)
+        grid, self._pictures = target_space(capture) if has_height(capture) else target_area(capture)
         self._capture, self.grid = capture, grid
 
         def model(still: Geometry) -> ProjectionPath:
@@ -80,11 +88,13 @@ class Transform:
         moving = capture.dwell_s and wavenumbers.size > 1
         self._heard: ProjectionPath = MovingSweeps(capture, grid, model) if moving else model(geometry)
         self.radiated = self._heard
-        if to_far_field:
+        if cut:
+            self.radiated = plan_path(cut.geometry, wavenumbers, grid)
+        elif to_far_field:
             middle = (geometry.antennas_m / np.linalg.norm(geometry.antennas_m, axis=-1, keepdims=True)).mean(axis=0)
             directions = middle / np.linalg.norm(middle, axis=-1, keepdims=True)
             self.radiated = plan_path(Geometry(directions[None], geometry.offset_m, far_field=True), wavenumbers, grid)
-        self._keeps_all = keep_m is None
+        self._passes_the_rest = keep_m is None and cut is None
         self._kept = np.ones(grid.shape, bool) if keep_m is None else _inside(grid, keep_m)
         self._kept &= True if remove_m is None else ~_inside(grid, remove_m)
 
@@ -114,11 +124,14 @@ class Transform:
             picture = abs(image) ** _SHARPENING
             if done >= rounds - 2:
                 # What the image leaves unexplained belongs to no region, and passes unchanged unless one is chosen.
-                patterns.append(scale * (self.radiated.forward(image * self._kept) + (left if self._keeps_all else 0)))
+                patterns.append(
+                    scale * (self.radiated.forward(image * self._kept) + (left if self._passes_the_rest else 0))
+                )
         return Fitted(scale * image * self._kept, patterns[1], patterns[0], scale * left)
 
 
-def _inside(grid: Grid, region: Extent) -> Mask:
-    return np.outer(
-        (grid.y_m >= region[2]) & (grid.y_m <= region[3]), (grid.x_m >= region[0]) & (grid.x_m <= region[1])
-    )
+def _inside(grid: Grid, region: Region) -> Mask:
+    inside = np.ones(grid.shape, bool)
+    for axis_m, low_m, high_m in zip(np.ix_(*grid.axes_m)[::-1], region[::2], region[1::2], strict=False):
+        inside &= (axis_m >= low_m) & (axis_m <= high_m)
+    return inside

@@ -11,29 +11,30 @@ from isarlab.sim_hardware.instruments._server import lines
 
 if TYPE_CHECKING:
     from isarlab.sim_hardware._bench import Bench
+    from isarlab.sim_hardware._drive import Drive
 
 
 class SimulatedBench:
     """The table and the scene, as a driver's own simulator sees them. Positions are in the controller's units."""
 
-    def __init__(self, *, _bench: "Bench") -> None:
-        self._bench = _bench
+    def __init__(self, *, _bench: "Bench", _drive: "Drive") -> None:
+        self._bench, self._drive = _bench, _drive
 
     def __repr__(self) -> str:
         return "<SimulatedBench>"
 
     def position(self) -> float:
-        return self._bench.polled_position()
+        return self._drive.polled_position()
 
     def is_moving(self) -> bool:
-        self._bench.polled_position()
-        return self._bench.moving
+        self._drive.polled_position()
+        return self._drive.moving
 
     def move(self, position: float, speed_per_s: float) -> None:
-        self._bench.start_move(position, speed_per_s)
+        self._drive.start_move(position, speed_per_s)
 
     def stop(self) -> None:
-        self._bench.motor.brake(self._bench.clock.now())
+        self._drive.motor.brake(self._bench.clock.now())
 
     def sweep(self, frequency_hz: ArrayLike, if_bandwidth_hz: float = 1e3) -> Complex:
         """S21 with its noise, once the sweep's time has passed."""

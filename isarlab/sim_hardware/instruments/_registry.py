@@ -7,6 +7,7 @@ from typing import Any
 
 from isarlab.core import InputError
 from isarlab.sim_hardware._bench import Bench
+from isarlab.sim_hardware._drive import Drive
 from isarlab.sim_hardware.instruments._hislip import BehindHislip
 from isarlab.sim_hardware.instruments._plug_in import LineByLine, SimulatedBench
 from isarlab.sim_hardware.instruments._server import HOST, Instrument
@@ -47,25 +48,42 @@ _BUILT_IN: dict[str, tuple[Callable[[Bench], Instrument], str]] = {
     "nanovna": (SimulatedNanoVna, _SERIAL),
     "nanovna-v2": (SimulatedNanoVnaV2, _SERIAL),
     "litevna": (SimulatedNanoVnaV2, _SERIAL),
-    "grbl": (SimulatedGrbl, _SERIAL),
+}
+_ONE_AXIS: dict[str, tuple[Callable[[Drive], Instrument], str]] = {
     "rotctld": (SimulatedRotctld, _SERIAL),
-    "newport-esp301": (SimulatedEsp301, _SERIAL),
     "ets-2090": (SimulatedEts2090, _VISA),
     "ets-emcenter": (SimulatedEmCenter, _SERIAL),
+}
+_SEVERAL_AXES: dict[str, Callable[[Bench, Mapping[str | None, Drive]], Instrument]] = {
+    "grbl": SimulatedGrbl,
+    "newport-esp301": SimulatedEsp301,
 }
 
 
 def simulator_for(
-    driver: str, bench: Bench, address: str = "", options: Mapping[str, Any] | None = None
+    driver: str,
+    bench: Bench,
+    address: str = "",
+    options: Mapping[str, Any] | None = None,
+    drives: Mapping[str | None, Drive] | None = None,
 ) -> tuple[Any, Instrument, str]:
-    """The simulator; what to serve; and its address, with a gap for the port, in a form like that of `address`."""
+    """The simulator; what to serve; and its address, with a gap for the port, in a form like that of `address`.
+
+    `drives` are a controller's, by its own names for its axes, where None is its usual one. By default, the table.
+    """
+    drives = drives or {None: bench}
+    drive = next(iter(drives.values()))
     if driver in _BUILT_IN:
         make, form = _BUILT_IN[driver]
         simulator = make(bench)
+    elif driver in _ONE_AXIS:
+        simulator, form = _ONE_AXIS[driver][0](drive), _ONE_AXIS[driver][1]
+    elif driver in _SEVERAL_AXES:
+        simulator, form = _SEVERAL_AXES[driver](bench, drives), _SERIAL
     elif driver == "text":
-        simulator, form = SimulatedTextTable(bench, options or {}), _VISA if "::" in address else _SERIAL
+        simulator, form = SimulatedTextTable(drive, options or {}), _VISA if "::" in address else _SERIAL
     elif found := entry_points(group="isarlab.simulator", name=driver):
-        simulator = LineByLine(found[driver].load()(SimulatedBench(_bench=bench)))
+        simulator = LineByLine(found[driver].load()(SimulatedBench(_bench=bench, _drive=drive)))
         form = _VISA if "::" in address else _SERIAL
     else:
         raise InputError(f"there is no simulator for the driver '{driver}'")

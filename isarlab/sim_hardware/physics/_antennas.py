@@ -10,10 +10,11 @@ from isarlab.core import Real
 
 @dataclass(frozen=True)
 class Horn:
-    """Aimed at the centre. `place_m` is (3), or (step, 3) for a table that turns during the sweep."""
+    """`place_m` is (3), or (step, 3) for a table that turns during the sweep. So is `aim_m`, if not the centre."""
 
     place_m: Real
     beamwidth_deg: float | None = None
+    aim_m: Real | float = 0.0
 
     def towards(self, points_m: Real) -> tuple[Real, Real, Real]:
         """From each point: the distance, the unit vector to the horn, and the horn's field there, 1 on its axis."""
@@ -22,7 +23,8 @@ class Horn:
         directions = offsets_m / distance_m[..., None]
         if self.beamwidth_deg is None:
             return distance_m, directions, np.ones_like(distance_m)
-        cosine = np.einsum("...i,...i", directions, self.place_m) / np.linalg.norm(self.place_m, axis=-1)
+        backwards_m = self.place_m - self.aim_m
+        cosine = np.einsum("...i,...i", directions, backwards_m) / np.linalg.norm(backwards_m, axis=-1)
         return distance_m, directions, np.exp(4 * np.log(2) * (cosine - 1) / np.radians(self.beamwidth_deg) ** 2)
 
     def mirrored(self, depth_m: float) -> Self:
@@ -41,22 +43,42 @@ class Route:
 
 @dataclass(frozen=True)
 class Stand:
-    """Where the horns stand in the room: side by side, with their middle `range_m` from the centre."""
+    """Where the horns stand in the room: side by side, with their middle `range_m` from the centre.
+
+    From there a frame carries them to their right (`x_m`) and to their own up (`y_m`), and a lift carries them
+    straight up, all without turning them. An arch then swings the whole about the centre, upwards by `tilt_deg`.
+    """
 
     range_m: float
     elevation_deg: float = 0.0
     beamwidth_deg: float | None = None
     separation_m: float = 0.0
+    x_m: float = 0.0
+    y_m: float = 0.0
+    height_m: float = 0.0
+    tilt_deg: float = 0.0
 
     def direct_route(self, table_deg: Real | float) -> Route:
-        elevation, turned_back = np.radians(self.elevation_deg), np.exp(-1j * np.radians(table_deg))
+        # In the upright plane through the horns, with the real axis pointing from the centre towards them.
+        raised, swung = np.exp(1j * np.radians([self.elevation_deg, self.tilt_deg]))
+        turned_back = np.exp(-1j * np.radians(table_deg))
 
-        def horn(x_m: float) -> Horn:
-            level = complex(x_m, -self.range_m * np.cos(elevation)) * turned_back
-            height_m = np.full(np.shape(level), self.range_m * np.sin(elevation))
-            return Horn(np.stack([level.real, level.imag, height_m], axis=-1), self.beamwidth_deg)
+        def place_m(right_m: float, back_m: float) -> Real:
+            upright = swung * (raised * complex(back_m, self.y_m) + 1j * self.height_m)
+            level = complex(self.x_m + right_m, -upright.real) * turned_back
+            return np.stack([level.real, level.imag, np.full(np.shape(level), upright.imag)], axis=-1)
 
-        return Route(horn(-self.separation_m / 2), horn(self.separation_m / 2))
+        left, right = (
+            Horn(place_m(side * self.separation_m / 2, self.range_m), self.beamwidth_deg, place_m(0, 0))
+            for side in (-1, 1)
+        )
+        return Route(left, right)
+
+    def farther_from_m(self, place_m: Real) -> float:
+        """How much farther the horns have been carried from a place in the room."""
+        at_rest = Stand(self.range_m, self.elevation_deg, separation_m=self.separation_m)
+        now_m, before_m = (np.linalg.norm(one.direct_route(0).sender.place_m - place_m) for one in (self, at_rest))
+        return float(now_m - before_m)
 
 
 @dataclass(frozen=True)

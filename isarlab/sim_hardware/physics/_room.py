@@ -14,6 +14,7 @@ _MOUNT_HEIGHT_M = -0.2
 # In stand-offs: the back wall's usual range, and how far behind it a second, weaker echo lies.
 _WALL_RANGE, _SECOND_WALL_BEYOND = 1.7, 0.13
 _SECOND_WALL_DB = -6.0
+_CORNER_X_M, _CORNER_Z_M = 0.8, -0.6
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ class Room:
         total = delayed(frequency_hz, _LEAKAGE_PATH_M, _size(self.leakage_dbsm, range_m))
         first_m = self.wall_m or _WALL_RANGE * range_m
         for wall_m, below_db in ((first_m, 0.0), (first_m + _SECOND_WALL_BEYOND * range_m, _SECOND_WALL_DB)):
+            # The wall is flat, and so looks the same from anywhere. The second echo is from a corner, and does not.
+            corner_m = np.array([_CORNER_X_M, wall_m - range_m, _CORNER_Z_M])
+            wall_m += scene.stand.farther_from_m(corner_m) if below_db else 0.0
             wall = delayed(frequency_hz, wall_m, _size(self.wall_dbsm + below_db, wall_m))
             total += wall * scene.passing(frequency_hz, table_deg, wall_m)
         mount = Point(self.mount_offset_m, 0, self.mount_dbsm, z_m=_MOUNT_HEIGHT_M)

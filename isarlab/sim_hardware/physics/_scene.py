@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from scipy.constants import speed_of_light
@@ -46,7 +47,8 @@ class Point:
 class _Cache:
     """The facets, and which of them were last lit."""
 
-    highest_hz, lit_at_deg = 0.0, math.nan
+    highest_hz = 0.0
+    lit_from: tuple[Stand, float] | None = None
     solids: Solids
     lit: Lit
 
@@ -60,6 +62,12 @@ class Scene:
     shapes: tuple[Shape, ...] = ()
     floor: Floor | None = None
     _cache: _Cache = field(default_factory=_Cache, init=False, repr=False, compare=False)
+
+    def with_horns_moved(self, **by: float) -> Self:
+        """Takes `Stand`'s axes, and keeps the facets."""
+        moved = replace(self, stand=replace(self.stand, **by))
+        vars(moved).update(_cache=self._cache)
+        return moved
 
     def transmission(self, frequency_hz: Real, table_deg: Real) -> Complex:
         """Received over transmitted wave."""
@@ -108,13 +116,13 @@ class Scene:
     def _solids(self, frequency_hz: Real) -> Solids:
         highest_hz = _BAND_STEP ** math.ceil(math.log(frequency_hz.max(), _BAND_STEP))
         if highest_hz > self._cache.highest_hz:
-            self._cache.highest_hz, self._cache.lit_at_deg = highest_hz, math.nan
+            self._cache.highest_hz, self._cache.lit_from = highest_hz, None
             self._cache.solids = Solids(self.shapes, highest_hz, self.stand.range_m)
         return self._cache.solids
 
     def _lit(self, solids: Solids, angle_deg: float) -> Lit:
-        if angle_deg != self._cache.lit_at_deg:
-            self._cache.lit_at_deg, self._cache.lit = angle_deg, solids.lit_from(self._middle_m(angle_deg))
+        if (self.stand, angle_deg) != self._cache.lit_from:
+            self._cache.lit_from, self._cache.lit = (self.stand, angle_deg), solids.lit_from(self._middle_m(angle_deg))
         return self._cache.lit
 
 

@@ -1,13 +1,13 @@
 """Puts together what reaches a campaign's instruments: real or simulated, and a script's own."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from isarlab.acquisition import Access
-from isarlab.acquisition.campaign import Campaign, CampaignSource, read_campaign
+from isarlab.acquisition.campaign import TURNTABLE, Campaign, CampaignSource, read_campaign
 from isarlab.workflows._outputs import require_transcript
 
 Prompt = Callable[[str], str | None]
@@ -24,7 +24,7 @@ class Reach:
     table: Any = None
 
     def read(self, source: CampaignSource) -> tuple[Campaign, str]:
-        own = [role for role, given in (("radar", self.radar), ("turntable", self.table)) if given is not None]
+        own = ["radar"] * (self.radar is not None) + list(self._tables)
         if not self.simulate:
             return read_campaign(source, own=own)
         from isarlab.workflows._simulation import read_for_simulation
@@ -32,18 +32,24 @@ class Reach:
         return read_for_simulation(source, own)
 
     @contextmanager
-    def opened(self, campaign: Campaign, table_deg: float = 0.0) -> Iterator[tuple[Campaign, Access]]:
-        """The campaign as addressed. A real table is where the last run left it, so a simulated one starts there."""
+    def opened(
+        self, campaign: Campaign, places: Mapping[str, float] | None = None
+    ) -> Iterator[tuple[Campaign, Access]]:
+        """The campaign as addressed. Real axes are where the last run left them, so simulated ones start there."""
         with ExitStack() as stack:
-            access = Access(self._ask, own_radar=self.radar, own_table=self.table)
+            access = Access(self._ask, own_radar=self.radar, own_tables=self._tables)
             if self.transcript:
                 access = replace(access, log=stack.enter_context(_appending_to(self.transcript)))
             if self.simulate:
                 from isarlab.workflows._simulation import simulated
 
-                simulation = stack.enter_context(simulated(campaign, start_deg=table_deg))
+                simulation = stack.enter_context(simulated(campaign, places=places))
                 campaign, access = simulation.campaign, simulation.access(access, self._ask if self.prompt else None)
             yield campaign, access
+
+    @property
+    def _tables(self) -> Mapping[str, Any]:
+        return self.table if isinstance(self.table, Mapping) else {} if self.table is None else {TURNTABLE: self.table}
 
     def _ask(self, question: str) -> str:
         answer = (self.prompt or ask_at_keyboard)(question)

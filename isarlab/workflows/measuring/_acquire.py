@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from isarlab.acquisition.campaign import Campaign, CampaignSource, SdrSettings
-from isarlab.acquisition.scans import geometry_arrays
+from isarlab.acquisition.scans import geometry_arrays, quickest_order
 from isarlab.core import Calibration, Capture, InputError, Progress
 from isarlab.formats import RECORD_SUFFIXES, load, load_calibration, record_of, require_suffix, require_writable
 from isarlab.formats.native import SIGMF_SUFFIXES
@@ -55,7 +55,7 @@ def acquire(
         stop: once it is set, from any thread or callback, the run ends between two sweeps.
         calibration: a saved calibration or its file. Only the target is then measured.
         radar: your own object, in place of a driver: with `frequency_hz` and `sweep()`.
-        table: likewise, with `move_to(angle_deg)` and `position()`.
+        table: likewise, with `move_to(angle_deg)` and `position()`. For more axes, a dictionary of them by name.
         raw: keep an SDR's I/Q beside the capture, as SigMF.
         transcript: a file to which all wire traffic is added.
         watch: serve the live page, and call this with its address.
@@ -118,7 +118,7 @@ def measure(
         if all(stage.name in files.stored and files.stored[stage.name].finished for stage in stages):
             observer.report(f"{name} is complete already")
         latest = max(files.stored.values(), key=lambda stored: stored.epoch_utc, default=None)
-        addressed, access = stack.enter_context(reach.opened(campaign, latest.table_deg if latest else 0.0))
+        addressed, access = stack.enter_context(reach.opened(campaign, latest.places if latest else None))
         run = Run(addressed, text, options, files, access, observer)
         if before:
             saved = run.calibration_from(*before)
@@ -148,10 +148,11 @@ def _require_usable(calibration: Calibration, campaign: Campaign) -> None:
     from isarlab.calibration import require_fit
 
     frequency_hz = campaign.radar.frequency_hz
-    if campaign.turntable is None:
-        raise InputError("a run with a saved calibration needs a turntable; use 'isarlab calibrate' afterwards")
-    poses = geometry_arrays(campaign.lab_geometry, campaign.turntable.angles_deg)
-    shape = len(campaign.channels), campaign.turntable.angles_deg.size, 1
+    if not campaign.all_axes:
+        raise InputError("a run with a saved calibration needs a turntable or axes; use 'isarlab calibrate' afterwards")
+    readings = quickest_order(campaign.all_axes).readings()
+    poses = geometry_arrays(campaign.lab_geometry, readings)
+    shape = len(campaign.channels), len(next(iter(readings.values()))), 1
     require_fit(
         calibration, Capture(np.zeros(shape), frequency_hz[:1], **poses, channels=campaign.channels), frequency_hz
     )

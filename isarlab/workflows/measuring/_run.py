@@ -158,7 +158,7 @@ class Run:
             provenance=Provenance(self._text, latest.provenance.instruments if latest else {}, run_id=files.run_id),
             facts=facts | ({"saved_calibration": options.calibration} if options.calibration else {}),
             header={"settings": measuring_settings(campaign, options.simulate) | flags, "discards": files.discarded},
-            parked=latest.parked if latest else None,
+            parked=latest.parked if latest else {},
             park_at_end=stage.name != TARGET,
             keep_raw=options.raw,
             on_start=files.discard_old_journals,

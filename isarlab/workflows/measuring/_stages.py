@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from isarlab.acquisition.campaign import Campaign
 
@@ -24,16 +25,22 @@ class Stage:
     files: Sequence[Path]
 
     def campaign_for(self, whole: Campaign) -> Campaign:
+        """The room looks different from each place of the antenna, so the background is taken at each."""
         settings = whole.calibration
-        if settings is None or self.name == TARGET or (self.name == BACKGROUND and settings.background != "single"):
+        if settings is None or self.name == TARGET:
             return whole
-        table = whole.lab_table
-        angle_deg = 0.0 if table.allows(-table.backlash_deg) and table.allows(0) else table.start_deg
-        if settings.background == "each-angle":
-            angle_deg = float(min(table.angles_deg, key=abs))  # The sphere needs the empty room at its own angle.
-        standing = {"start_deg": angle_deg, "stop_deg": angle_deg, "rotation": "stepped", "backlash_deg": 0.0}
-        radar = whole.radar.model_copy(update={"averages": settings.averages})
-        return whole.model_copy(update={"turntable": table.model_copy(update=standing), "radar": radar})
+        changes: dict[str, Any] = {}
+        if whole.axes and (self.name == REFERENCE or settings.background == "once"):
+            changes["axes"] = whole.axes.standing()
+        if (table := whole.turntable) and (self.name == REFERENCE or settings.background != "each-angle"):
+            angle_deg = 0.0 if table.allows(-table.backlash_deg) and table.allows(0) else table.start_deg
+            if settings.background == "each-angle":
+                angle_deg = float(min(table.angles_deg, key=abs))  # The sphere needs the empty room at its own angle.
+            standing = {"start_deg": angle_deg, "stop_deg": angle_deg, "rotation": "stepped", "backlash_deg": 0.0}
+            changes["turntable"] = table.model_copy(update=standing)
+        if changes:  # A sweep that serves many poses is worth averaging.
+            changes["radar"] = whole.radar.model_copy(update={"averages": settings.averages})
+        return whole.model_copy(update=changes)
 
 
 def file_of(run: Path, part: str) -> Path:

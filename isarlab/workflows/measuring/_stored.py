@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from isarlab.acquisition import Parked
-from isarlab.acquisition.campaign import Campaign, campaign_of_text
-from isarlab.acquisition.scans import last_angle_deg
+from isarlab.acquisition.campaign import TURNTABLE, Campaign, campaign_of_text
+from isarlab.acquisition.scans import last_angle_deg, last_places
 from isarlab.core import InputError, Provenance
 from isarlab.formats import read_labels, require_intact
 from isarlab.formats.native import Journal, provenance_of
@@ -25,7 +25,7 @@ class StoredStage:
     finished: whether it is a capture.
     provenance: its one step is 'acquire'.
     epoch_utc: when it began. That tells apart two measurements of the same stage of the same run.
-    table_deg: where it left the table.
+    last_places: a journal's, by the axis's name.
     header: a journal's.
     """
 
@@ -33,7 +33,7 @@ class StoredStage:
     finished: bool
     provenance: Provenance
     epoch_utc: str
-    table_deg: float
+    last_places: Mapping[str, float] = field(default_factory=dict)
     header: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -45,16 +45,23 @@ class StoredStage:
         return campaign_of_text(self.provenance.campaign, f"the campaign in {self.path}")
 
     @property
-    def parked(self) -> Parked | None:
-        if "table_left_deg" not in self.facts:
-            return None
-        return Parked(self.facts["table_left_deg"], self.facts.get("table_zero_deg") or 0.0)
+    def parked(self) -> dict[str, Parked]:
+        """By the axis's name."""
+        return {axis.name: its for axis in self.campaign.all_axes if (its := Parked.among(self.facts, axis))}
+
+    @property
+    def places(self) -> Mapping[str, float]:
+        """Where it left the axes."""
+        return {name: its.place for name, its in self.parked.items()} if self.finished else self.last_places
 
 
 def stored_journal(capture_file: Path, journal_file: Path) -> StoredStage:
     with closing(Journal(journal_file)) as journal:
         provenance, epoch_utc = provenance_of(journal.labels()), journal.header["record"]["epoch_utc"]
-        return StoredStage(capture_file, False, provenance, epoch_utc, last_angle_deg(journal), journal.header)
+        places = {TURNTABLE: last_angle_deg(journal)}
+        if "order" in journal.header:
+            places = {name: its[0] for name, its in last_places(journal).items()}
+        return StoredStage(capture_file, False, provenance, epoch_utc, places, journal.header)
 
 
 def stored_capture(path: Path) -> StoredStage:
@@ -67,9 +74,7 @@ def stored_capture(path: Path) -> StoredStage:
     if missing := steps[0].settings.get("sweeps_missing"):
         raise InputError(f"{path} is a copy of an unfinished run, and lacks {missing} sweeps")
     require_intact(path)
-    return StoredStage(
-        path, True, provenance, labels.get("epoch_utc", ""), steps[0].settings.get("table_left_deg", 0.0)
-    )
+    return StoredStage(path, True, provenance, labels.get("epoch_utc", ""))
 
 
 def fingerprint(path: Path) -> str:

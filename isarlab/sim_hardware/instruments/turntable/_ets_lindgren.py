@@ -3,7 +3,7 @@
 import re
 import socket
 
-from isarlab.sim_hardware._bench import Bench
+from isarlab.sim_hardware._drive import Drive
 from isarlab.sim_hardware.instruments._server import lines
 
 _SPEED_DEG_S = 12.0
@@ -15,8 +15,8 @@ class SimulatedEts2090:
     identity = "EMCO,2090,SIMULATED,REV 0.00"
     end = b"\n"
 
-    def __init__(self, bench: Bench) -> None:
-        self._bench, self._endless = bench, "end-stops" not in bench.quirks
+    def __init__(self, drive: Drive) -> None:
+        self._drive, self._endless = drive, drive.unit == "deg" and "end-stops" not in drive.quirks
         self._tenths = False
         self.latched = 0
 
@@ -26,13 +26,13 @@ class SimulatedEts2090:
                 connection.sendall(f"{reply}\n".encode())
 
     def answer(self, command: str) -> str | None:
-        bench, turn = self._bench, 360 * abs(self._bench.units_per_deg)
+        drive, turn = self._drive, 360 * abs(self._drive.gearing)
         fixed = {"*IDN?": self.identity, "TYP?": f"TT NRM {'' if self._endless else 'NON'}CONT"}
-        fixed |= {"CL?": f"{_END_STOPS[0]:.1f}", "WL?": f"{_END_STOPS[1]:.1f}", "*OPC?": f"{not bench.moving:d}"}
+        fixed |= {"CL?": f"{_END_STOPS[0]:.1f}", "WL?": f"{_END_STOPS[1]:.1f}", "*OPC?": f"{not drive.moving:d}"}
         if command in fixed:
             return fixed[command]
         if command == "CP?":
-            position = round(bench.polled_position(), self._tenths)
+            position = round(drive.polled_position(), self._tenths)
             return f"{position % turn if self._endless else position:.{self._tenths:d}f}"
         if command in ("ERR?", "*ESR?"):
             latched, self.latched = self.latched, 0
@@ -40,7 +40,7 @@ class SimulatedEts2090:
         if command in ("N1", "N2"):
             self._tenths = command == "N2"
         elif command == "ST":
-            bench.motor.brake(bench.clock.now())
+            drive.motor.brake(drive.clock.now())
         elif match := re.fullmatch(r"SK([PN]?) (-?\d+\.?\d*)", command):
             self._seek(round(float(match[2]), 1) if self._tenths else int(float(match[2])), match[1], turn)
         else:
@@ -48,15 +48,15 @@ class SimulatedEts2090:
         return None
 
     def _seek(self, target: float, way: str, turn: float) -> None:
-        bench = self._bench
-        if not self._endless and not _END_STOPS[0] <= target <= _END_STOPS[1]:
+        drive = self._drive
+        if self._drive.unit == "deg" and not self._endless and not _END_STOPS[0] <= target <= _END_STOPS[1]:
             self.latched = _EXECUTION_ERROR
             return
-        bench.motor.brake(bench.clock.now())
+        drive.motor.brake(drive.clock.now())
         if self._endless:
-            ahead = (target - bench.motor.rest_position) % turn
-            target = bench.motor.rest_position + ahead - turn * (way == "N" or (not way and ahead > turn / 2))
-        bench.start_move(target, _SPEED_DEG_S)
+            ahead = (target - drive.motor.rest_position) % turn
+            target = drive.motor.rest_position + ahead - turn * (way == "N" or (not way and ahead > turn / 2))
+        drive.start_move(target, _SPEED_DEG_S)
 
 
 class SimulatedEmCenter(SimulatedEts2090):
@@ -65,12 +65,12 @@ class SimulatedEmCenter(SimulatedEts2090):
     identity = "ETS-Lindgren, EMControl 7006-001, 0.0.0"
     end = b"\r"
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self.latched = int("left-misconfigured" in bench.quirks)
+    def __init__(self, drive: Drive) -> None:
+        super().__init__(drive)
+        self.latched = int("left-misconfigured" in drive.quirks)
 
     def answer(self, command: str) -> str | None:
-        match = re.fullmatch(f"[1-7][AB]{':' * ('old-firmware' in self._bench.quirks)}([^:]*)", command)
+        match = re.fullmatch(f"[1-7][AB]{':' * ('old-firmware' in self._drive.quirks)}([^:]*)", command)
         if match is None or (self.latched and match[1].startswith("SK")):
             return "ERROR"
         return super().answer(match[1]) or ("ERROR" if self.latched > 1 else "OK")

@@ -1,13 +1,16 @@
-"""A GRBL 1.1, grblHAL or FluidNC controller, whose X axis turns the table and has a home switch at zero."""
+"""A GRBL 1.1, grblHAL or FluidNC controller, each of whose axes has a home switch at zero."""
 
 import queue
 import re
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 
 from isarlab.sim_hardware._bench import Bench
+from isarlab.sim_hardware._drive import Drive
+from isarlab.sim_hardware.physics import Motion
 
 _BANNERS = {"grblhal": "GrblHAL 1.1f ['$' or '$HELP' for help]", "fluidnc": "Turntable in bay 2, ready"}
 _WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))")
@@ -20,20 +23,45 @@ class _RefusedError(Exception):
     """Carries GRBL's error number."""
 
 
+@dataclass
+class _Axis:
+    drive: Drive
+    stored_offset: float
+    switch: float
+    machine_zero: float
+    passing_offset: float = 0.0
+
+    @property
+    def work_offset(self) -> float:
+        return self.stored_offset + self.passing_offset
+
+    @property
+    def top_speed(self) -> float:
+        return _TOP_SPEED_DEG_S * abs(self.drive.gearing)
+
+
 class SimulatedGrbl:
     """Lines are run in order by one thread, while the immediate bytes act at once, even during a dwell.
 
     G54's offset outlasts a restart, and G92's not even a reset. After a 'hard-limit' it answers only a reset.
     """
 
-    def __init__(self, bench: Bench) -> None:
-        self._bench, self._clock, self._motor = bench, bench.clock, bench.motor
+    def __init__(self, bench: Bench, drives: Mapping[str | None, Drive] | None = None) -> None:
+        self._bench, self._clock = bench, bench.clock
+        used = {(letter or "X").upper(): drive for letter, drive in (drives or {None: bench}).items()}
+        offset = 5.0 * ("work-offset" in bench.quirks)
+        self._axes = {
+            letter: _Axis(used[letter], offset, -offset, -offset)
+            if letter in used
+            else _Axis(Drive(bench.clock, bench.faults, bench.quirks, bench.closing), 0.0, 0.0, 0.0)
+            for letter in "XYZABC"[: max(3, *("XYZABC".find(letter) + 1 for letter in used))]
+        }
+        # It is given one axis to move at a time.
+        self._latest = self._axes["X"]
         self._lock = threading.RLock()
         self._changed = threading.Event()
         self._resets = 0
         self._held_target: float | None = None
-        self._stored_offset = 5.0 * ("work-offset" in bench.quirks)
-        self._machine_zero = self._switch = -self._stored_offset
         self._per_report_unit = 25.4 if "reports-inches" in bench.quirks else 1.0
         self._halted = self._alarm = "hard-limit" in bench.quirks
         self._repeated_error = ""
@@ -98,21 +126,25 @@ class SimulatedGrbl:
         """The table stays where it is, and the count starts again from there."""
         with self._lock:
             self._motor.brake(self._clock.now(), at_once=True)
-            self._machine_zero = self._motor.rest_position
+            for axis in self._axes.values():
+                axis.machine_zero = axis.drive.motor.rest_position
             self._say(*self._immediate("\x18"))
 
     def _restore_modes(self) -> None:
         self._feed_per_s = 0.0
         self._rapid = True
         self._relative = False
-        self._reports, self._passing_offset = 0, 0.0
+        self._reports = 0
+        for axis in self._axes.values():
+            axis.passing_offset = 0.0
 
     @property
-    def _work_offset(self) -> float:
-        return self._stored_offset + self._passing_offset
+    def _motor(self) -> Motion:
+        return self._latest.drive.motor
 
-    def _reported(self, value: float) -> str:
-        return f"{value / self._per_report_unit:.{3 if self._per_report_unit == 1 else 4}f},0.000,0.000"
+    def _reported(self, value: Callable[[_Axis], float]) -> str:
+        digits = 3 if self._per_report_unit == 1 else 4
+        return ",".join(f"{value(axis) / self._per_report_unit:.{digits}f}" for axis in self._axes.values())
 
     def _immediate(self, character: str) -> list[str]:
         with self._lock:
@@ -139,10 +171,12 @@ class SimulatedGrbl:
     def _status(self, now_s: float, moving: bool) -> str:
         held = self._held_target is not None
         state = "Alarm" if self._alarm else f"Hold:{moving:d}" if held else "Run" if moving else "Idle"
-        offset = "" if self._reports % _REPORTS_BETWEEN_OFFSETS else f"|WCO:{self._reported(self._work_offset)}"
+        offset = (
+            "" if self._reports % _REPORTS_BETWEEN_OFFSETS else f"|WCO:{self._reported(lambda axis: axis.work_offset)}"
+        )
         self._reports += 1
-        position, feed = float(self._motor.position(now_s)) - self._machine_zero, 60 * abs(self._motor.speed(now_s))
-        return f"<{state}|MPos:{self._reported(position)}|FS:{feed:.0f},0{offset}>"
+        positions = self._reported(lambda axis: float(axis.drive.motor.position(now_s)) - axis.machine_zero)
+        return f"<{state}|MPos:{positions}|FS:{60 * abs(self._motor.speed(now_s)):.0f},0{offset}>"
 
     def _run(self, line: str) -> list[str]:
         if line == "$I":
@@ -154,15 +188,22 @@ class SimulatedGrbl:
                 "$110=3600",
             ]
         if line == "$#":
-            return [f"[G54:{self._reported(self._stored_offset)}]", f"[G92:{self._reported(self._passing_offset)}]"]
+            return [
+                f"[G54:{self._reported(lambda axis: axis.stored_offset)}]",
+                f"[G92:{self._reported(lambda axis: axis.passing_offset)}]",
+            ]
         if line == "$G":
             return [f"[GC:G{not self._rapid:d} G54 G17 G21 G{90 + self._relative} G94 F{60 * self._feed_per_s:.0f}]"]
         if line == "$H" and "no-homing" in self._bench.quirks:
             raise _RefusedError(5)
         if line == "$H":
-            self._motor.move(self._clock.now(), self._switch, _TOP_SPEED_DEG_S * abs(self._bench.units_per_deg))
-            self._dwell(0)
-            self._machine_zero, self._alarm = self._switch, False
+            for axis in self._axes.values():
+                self._dwell(0)
+                self._latest = axis
+                self._motor.move(self._clock.now(), axis.switch, axis.top_speed)
+                self._dwell(0)
+                axis.machine_zero = axis.switch
+            self._alarm = False
             return []
         if line == "$X":
             was_locked, self._alarm = self._alarm, False
@@ -178,7 +219,7 @@ class SimulatedGrbl:
         return []
 
     def _run_block(self, codes: set[float], words: dict[str, float]) -> None:
-        if codes - {0, 1, 4, 10, 21, 90, 91, 92, 94} or words.keys() - set("GXYZFPL"):
+        if codes - {0, 1, 4, 10, 21, 90, 91, 92, 94} or words.keys() - {*"GFPL", *self._axes}:
             raise _RefusedError(36 if "A" in words and "grblhal" in self._bench.quirks else 20)
         if 1 in codes and not words.get("F", self._feed_per_s):
             raise _RefusedError(22)
@@ -190,21 +231,28 @@ class SimulatedGrbl:
         # A dwell comes before a move on the same line, and so does not wait for it.
         if 4 in codes and not self._dwell(words["P"]):
             return
-        if "X" in words:
+        for letter, axis in self._axes.items():
+            if letter not in words:
+                continue
+            if axis is not self._latest and not codes & {10, 92} and not self._dwell(0):
+                return
             with self._lock:
-                planned = self._motor.rest_position if self._held_target is None else self._held_target
-                change = planned - self._machine_zero - words["X"] - self._work_offset
+                held = self._held_target if axis is self._latest else None
+                planned = axis.drive.motor.rest_position if held is None else held
+                change = planned - axis.machine_zero - words[letter] - axis.work_offset
                 if 92 in codes:
-                    self._passing_offset, self._reports = self._passing_offset + change, 0
+                    axis.passing_offset, self._reports = axis.passing_offset + change, 0
                 elif 10 in codes:
-                    self._stored_offset, self._reports = self._stored_offset + change, 0
+                    axis.stored_offset, self._reports = axis.stored_offset + change, 0
                 else:
-                    self._move(words["X"] + (planned if self._relative else self._work_offset + self._machine_zero))
+                    self._latest = axis
+                    self._move(words[letter] + (planned if self._relative else axis.work_offset + axis.machine_zero))
 
     def _move(self, target: float) -> None:
-        steps_per_unit = _STEPS_PER_DEG / abs(self._bench.units_per_deg)
+        drive = self._latest.drive
+        steps_per_unit = _STEPS_PER_DEG / abs(drive.gearing)
         target = round(target * steps_per_unit) / steps_per_unit
-        fault = "stall" if self._held_target is not None else self._bench.start_move(target, self._speed())
+        fault = "stall" if self._held_target is not None else drive.start_move(target, self._speed())
         if fault == "stall":
             self._held_target = target
         elif fault:
@@ -212,7 +260,7 @@ class SimulatedGrbl:
             self._power_cycle()
 
     def _speed(self) -> float:
-        top = _TOP_SPEED_DEG_S * abs(self._bench.units_per_deg)
+        top = self._latest.top_speed
         return top if self._rapid else min(self._feed_per_s, top)
 
     def _dwell(self, duration_s: float) -> bool:

@@ -3,7 +3,7 @@
 import socket
 from collections.abc import Iterator
 
-from isarlab.sim_hardware._bench import Bench
+from isarlab.sim_hardware._drive import Drive
 from isarlab.sim_hardware.instruments._server import lines
 
 _SPEED_DEG_S = 6.0
@@ -15,9 +15,9 @@ class SimulatedRotctld:
     'old-firmware' is Hamlib 4.3, whose state has no names and no end mark.
     """
 
-    def __init__(self, bench: Bench) -> None:
-        self._bench, self._is_gs_232 = bench, "gs-232" in bench.quirks
-        self._limits = (0, 360) if "end-stops" in bench.quirks else (-180, 450)
+    def __init__(self, drive: Drive) -> None:
+        self._drive, self._is_gs_232 = drive, "gs-232" in drive.quirks
+        self._limits = (0, 360) if "end-stops" in drive.quirks else (-180, 450)
 
     def converse(self, connection: socket.socket) -> None:
         # Commands and arguments are one stream of words: a missing argument swallows the next command.
@@ -27,13 +27,13 @@ class SimulatedRotctld:
                 connection.sendall(f"{reply}\n".encode())
 
     def _run(self, word: str, words: Iterator[str]) -> str | None:
-        bench = self._bench
+        drive = self._drive
         if word == "\\dump_state":
             return self._state()
         if word in ("p", "\\get_pos"):
-            return f"{round(bench.polled_position(), 0 if self._is_gs_232 else 2):.2f}\n0.00"
+            return f"{round(drive.polled_position(), 0 if self._is_gs_232 else 2):.2f}\n0.00"
         if word in ("S", "\\stop"):
-            bench.motor.brake(bench.clock.now())
+            drive.motor.brake(drive.clock.now())
             return "RPRT 0"
         if word not in ("P", "\\set_pos"):
             return None
@@ -44,13 +44,13 @@ class SimulatedRotctld:
         if not (self._limits[0] <= azimuth <= self._limits[1] and 0 <= elevation <= 90):
             return "RPRT -1"
         azimuth = round(azimuth + 360 * (azimuth < 0)) if self._is_gs_232 else azimuth
-        bench.motor.brake(bench.clock.now())
-        if bench.start_move(azimuth, _SPEED_DEG_S) == "controller-reset":
+        drive.motor.brake(drive.clock.now())
+        if drive.start_move(azimuth, _SPEED_DEG_S) == "controller-reset":
             raise ConnectionAbortedError
         return "RPRT 0"
 
     def _state(self) -> str:
         limits = dict(zip(("min_az", "max_az", "min_el", "max_el"), (*self._limits, 0, 90), strict=True))
         named = [*(f"{name}={value:f}" for name, value in limits.items()), "south_zero=0"]
-        rest = [line.partition("=")[2] for line in named] if "old-firmware" in self._bench.quirks else [*named, "done"]
+        rest = [line.partition("=")[2] for line in named] if "old-firmware" in self._drive.quirks else [*named, "done"]
         return "\n".join(["1", "601" if self._is_gs_232 else "1", *rest])

@@ -1,0 +1,27 @@
+"""Where the transform looks for the target of a scan with height in it, and a first picture of it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from isarlab.core import Capture, Grid, Real, geometry_of, wavenumber
+from isarlab.processing.imaging import backproject, lay_grid
+from isarlab.processing.volumes import target_box_m, zone_of
+
+# The voxels must hold every spatial frequency that any part of the box is seen at, with a little to spare.
+_VOXELS_PER_CYCLE = 1.15
+_FEWEST_VOXELS = 8
+
+
+def target_space(capture: Capture) -> tuple[Grid, Real]:
+    """A grid, and the amplitudes (channel, z, y, x) on it."""
+    zone, geometry, k = zone_of(capture), geometry_of(capture), wavenumber(capture.frequency_hz)
+    box_m = target_box_m(capture, zone)[0]
+    corners_m = np.stack(np.meshgrid(*box_m), axis=-1).reshape(-1, 3)
+    views = [geometry] if geometry.far_field else [replace(geometry, focus_m=corner_m) for corner_m in corners_m]
+    sight = np.concatenate([view.sight() for view in views])
+    spread = np.ptp(np.concatenate([k.min() * sight, k.max() * sight]), axis=0)
+    voxels_m = np.minimum(2 * np.pi / (_VOXELS_PER_CYCLE * spread), np.ptp(box_m, axis=1) / _FEWEST_VOXELS)
+    grid = lay_grid(box_m.ravel().tolist(), voxels_m.tolist(), len(capture.channels), aligned=True)
+    unambiguous = zone.holds(grid.x_m, grid.y_m[:, None], grid.axes_m[0][:, None, None])
+    return grid, abs(backproject(capture, grid, "hamming")[0]) * unambiguous
