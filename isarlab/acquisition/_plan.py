@@ -42,7 +42,7 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
     if (table := order.axes[-1]).continuous:
         duration_s += sweeps * abs(table.step) / turning_speed_deg_s(table, sweep_s, 0.2)
     else:
-        duration_s += sweeps * sweep_s + order.moving_s
+        duration_s += sweeps * sweep_s + order.moving_s + move_s(table, table.step) + table.settle_s
     far_field_m = 2 * target_size_m**2 * radar.stop_hz / SPEED_OF_LIGHT_M_S if target_size_m else None
     warnings = [
         f"the target, {target_size_m:.3g} m across, is larger than the unambiguous {axis}, {extent_m:.3g} m; {mend}"

@@ -22,7 +22,7 @@ from isarlab.core import (
 )
 
 _UNITS = {"_m_s": "m/s", "_deg_s": "deg/s", "_percent": "%", "_dbsm": "dBsm", "_dbm": "dBm", "_db": "dB", "_hz": "Hz"}
-_UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_m": "m", "_s": "s", "": ""}
+_UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_mm": "mm", "_m": "m", "_s": "s", "": ""}
 # Printed bare, a calibration's figure would pass for that of the result.
 _STORED_AS = {"uncertainty_db": "uncertainty_of_the_reference_alone_db"}
 

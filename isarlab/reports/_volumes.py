@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from isarlab.core import Capture, Real, Volume, power_of_volume
 from isarlab.reports._html import Page
@@ -47,9 +48,10 @@ def volume_picture(
 
 
 def _mark(axes: Axes, places_m: Real) -> None:
-    axes.plot(*places_m.T, "+", color="deepskyblue", markersize=6, markeredgewidth=0.9)
+    axes.plot(*places_m.T, "+", color="blue", markersize=6, markeredgewidth=0.9)
     for number, place_m in enumerate(places_m, 1):
-        axes.annotate(str(number), tuple(place_m), (5, 5), textcoords="offset points", color="cyan", fontsize=8)
+        label = axes.annotate(str(number), tuple(place_m), (5, 5), textcoords="offset points", color="white")
+        label.set_path_effects([withStroke(linewidth=2, foreground="black")])
 
 
 def volume_report(

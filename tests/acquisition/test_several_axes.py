@@ -13,7 +13,7 @@ import isarlab
 from isarlab import InputError, IsarlabWarning, form_volume, load
 from isarlab.drivers._connection import UnsafeError
 from isarlab.formats.native._journal import Journal
-from tests.runs import campaign, stopping_after
+from tests.runs import campaign, guided, stopping_after
 from tests.support import C
 
 POINTS = np.array([[0.12, -0.08, 0.1, -3], [-0.1, 0.11, -0.05, -6], [0.03, 0.02, -0.12, -9]])
@@ -133,14 +133,17 @@ def test_a_lift_that_restarts_on_its_way_is_asked_after(here, bench, controller)
     )
 
 
-def test_a_controller_that_restarts_while_its_axis_stands_costs_nothing(here, bench):
-    served = bench(whole=small(lift=GRBL | {"address": "COM4"}))
+@pytest.mark.parametrize("lift", [GRBL, ESP], ids=["grbl", "esp301"])
+def test_a_controller_that_restarts_while_its_axis_stands_costs_nothing(here, bench, lift):
+    served = bench(whole=small(lift=lift | {"address": "COM4"}, letters="XZ" if lift is GRBL else "X1"))
 
     def progress(done, _):
-        if done == 3:
+        if done == 3 and lift is GRBL:
             served.instruments["height"]._power_cycle()
+        elif done == 3:
+            vars(served.instruments["height"]._stages["1"]).update(powered=False, zero=50)
 
-    with pytest.warns(IsarlabWarning, match="restarted"):
+    with pytest.warns(IsarlabWarning, match="restarted|left at 50 mm and now reads 0 mm"):
         assert_true_to_the_point(isarlab.acquire("served.yaml", "run.h5", progress=progress))
 
 
@@ -203,6 +206,24 @@ def test_backlash_is_taken_up_within_the_limits_on_each_axis(here, bench):
     assert np.ptp(read["height_m"][:3]) > 0  # The quicker axis runs within the slower.
     errors = np.array(true[-15:]) - np.c_[read["angle_deg"], 1000 * read["height_m"]]
     np.testing.assert_allclose(errors, [[0.2, -2]] * 15, atol=2e-3)
+
+
+def test_a_controller_is_sent_its_own_units_and_sense(bench, here):
+    whole = small()
+    whole["axes"]["height"] |= {"reversed": True, "units_per_mm": 0.1, "zero_position": 2}
+    served = bench(whole=whole)
+    with isarlab.open_bench("served.yaml") as opened:
+        opened.move_axis("height", 0.05)
+    assert served.bench.drives["height"].motor.rest_position == pytest.approx(-3)
+
+
+def test_a_rail_to_one_side_is_calibrated_by_a_sphere_off_the_beam_and_one_background(here):
+    whole = guided(turntable=None, axes={"x": GRBL | metres(0.3, 0.6, 0.03)}, geometry={"beamwidth_deg": 20})
+    whole["calibration"]["background"] = "once"
+    whole["simulation"]["room"] = {"wall_dbsm": -60}
+    capture = isarlab.acquire(whole, "run.h5", simulate=True)
+    assert load("run.background.h5").valid.size == 1
+    assert abs(isarlab.form_image(capture, isarlab.Grid([0.2], [-0.1])).values.item()) == pytest.approx(1, abs=0.03)
 
 
 def test_the_order_saves_travel():

@@ -15,7 +15,7 @@ import isarlab
 from tests.runs import guided
 
 KINDS = ["Capture", "Image", "Calibration", "RcsPattern", "RangeProfiles", "ScattererFit", "Track", "Plan"]
-KINDS += ["CheckReport", "BatchResult"]
+KINDS += ["CheckReport", "BatchResult", "Volume"]
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +25,7 @@ def values(tmp_path_factory):
     made = [
         capture,
         isarlab.form_image(capture),
+        isarlab.Volume(np.ones((2, 3, 1)), x_m=[0], y_m=[1, 2, 3], z_m=[0, 1]),
         isarlab.load_calibration(folder / "run.calibration.h5"),
         isarlab.rcs(capture, far_field=False),
         isarlab.range_profiles(capture),

@@ -79,7 +79,8 @@ class Transform:
     ) -> None:
         """The capture's phase is referred to the centre. Without a cut, the pattern is for each of its pulses."""
         geometry, wavenumbers = geometry_of(capture), wavenumber(capture.frequency_hz)
-        grid, self._pictures = target_space(capture) if has_height(capture) else target_area(capture)
+        editing = keep_m is not None or remove_m is not None
+        grid, self._pictures = target_space(capture, editing) if has_height(capture) else target_area(capture)
         self._capture, self.grid = capture, grid
 
         def model(still: Geometry) -> ProjectionPath:

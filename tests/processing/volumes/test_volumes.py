@@ -133,3 +133,11 @@ def test_noise_alone_shows_all_that_was_searched():
     capture = scan_of(SCANS["plane waves"])
     volume = form_volume(replace(capture, samples=noise(capture.samples.shape)), voxel_m=0.025)
     assert "no echo stands out" in volume.provenance.steps[-1].settings["framing"]
+
+
+def test_corners_that_would_show_aliases_are_blank():
+    turns, lifts = lattice(np.arange(-12, 12.1, 1.5), np.arange(-9, 9.1, 1.5)).T
+    points = np.array([[0.14, 0.14, 0.1, 0], [-0.3, 0.3, -0.1, 0], [0.3, -0.3, 0, 0]])
+    volume = form_volume(scan_of({"angle_deg": turns - 45, "elevation_deg": lifts}, points), voxel_m=0.015)
+    assert "are blank" in volume.provenance.steps[-1].settings["framing"]
+    assert volume.brightest(4)[3, 3] < -20
