@@ -128,20 +128,22 @@ class AxisSpectrum:
         phase = np.outer(frequencies, places_m[self.places // 2 :] if self._folded else places_m)
         self._cosines, self._sines = np.cos(phase).astype(np.float32), np.sin(phase).astype(np.float32)
 
-    def of(self, values: Complex) -> Complex:
+    def of(self, values: Complex, count: int | None = None) -> Complex:
+        """At the lowest `count` spatial frequencies, or at all."""
+        cosines, sines = self._cosines[:count], self._sines[:count]
         parts = even = odd = np.ascontiguousarray(values).view(np.float32)
         if self._folded:
             upper, lower = parts[..., self.places // 2 :, :], parts[..., self.places // 2 - 1 :: -1, :]
             even, odd = upper + lower, upper - lower
-        result = np.empty((*parts.shape[:-2], self.size, parts.shape[-1]), np.float32)
-        np.matmul(self._cosines, even, out=result[..., ::2, :])
-        np.matmul(self._sines, odd, out=result[..., 1::2, :])
+        result = np.empty((*parts.shape[:-2], 2 * len(cosines), parts.shape[-1]), np.float32)
+        np.matmul(cosines, even, out=result[..., ::2, :])
+        np.matmul(sines, odd, out=result[..., 1::2, :])
         return result.view(np.complex64)
 
     def summed(self, spectrum: Complex, out: Complex | None = None) -> Complex:
         """The adjoint."""
-        parts = spectrum.view(np.float32)
-        even, odd = self._cosines.T @ parts[..., ::2, :], self._sines.T @ parts[..., 1::2, :]
+        parts, count = spectrum.view(np.float32), spectrum.shape[-2] // 2
+        even, odd = self._cosines[:count].T @ parts[..., ::2, :], self._sines[:count].T @ parts[..., 1::2, :]
         out = np.empty((*spectrum.shape[:-2], self.places, spectrum.shape[-1]), np.complex64) if out is None else out
         result = out.view(np.float32)
         if self._folded:

@@ -111,6 +111,17 @@ class PlanarLayout:
         self.step = min(2 * np.pi / (_OVERSAMPLING * (ends_m[1] - ends_m[0]) + 1e-9), highest)
         self.steps = int((self.wavenumbers.max() - self.lowest) / self.step) + TAPS + 1
 
+    def support(self, block: slice) -> tuple[int, slice]:
+        """For some spatial frequencies of the first axis: how many of the second, and which steps, the tapers pass."""
+        lowest, highest = self.across[0][block][[0, -1]]
+        first, second, _ = (taper.end for taper in self.tapers)
+        deepest = np.sqrt(max(self.wavenumbers.max() ** 2 - lowest**2, 0))
+        columns = max(1, int(np.searchsorted(self.across[1], deepest * second / np.hypot(1, second))))
+        # The least kw is at the widest angle that the second axis passes.
+        least = max(lowest / first, np.sqrt(max(self.wavenumbers.min() ** 2 - highest**2, 0) / (1 + second**2)))
+        ends = (np.array([min(least, deepest), deepest]) - self.lowest).clip(0) / self.step
+        return columns, slice(int(ends[0]), min(int(ends[1]) + TAPS + 1, self.steps))
+
     @property
     def cost(self) -> float:
         """In voxel-pulses of the any-position kernel, each of which takes as long as some 30 complex products."""
@@ -164,14 +175,17 @@ class PlanarScan:
         samples = shifted(samples, self._to_antenna_m, layout.swept)
         cube = layout.plane.lattice.gathered(self._band.apply(samples).T if self._band else samples)
         half = self._of_antennas[0].of(cube.reshape(len(cube), -1)).reshape(first.size, *cube.shape[1:])
-        mixed = np.empty((first.size, second.places, layout.steps), np.complex64)
+        mixed = np.zeros((first.size, second.places, layout.steps), np.complex64)
         del samples, cube
 
         def migrate(block: slice, rows: slice) -> None:
-            spectrum = self._of_antennas[1].of(half[rows])
+            columns, steps = layout.support(block)
+            spectrum = self._of_antennas[1].of(half[rows], columns)
             mapped = np.empty((*spectrum.shape[:2], layout.steps), np.complex64)
-            spread(spectrum, mapped, layout.across[0][block], layout.across[1], layout.wavenumbers, self._plan)
-            second.summed(mapped, out=mixed[rows])
+            spread(
+                spectrum, mapped, layout.across[0][block], layout.across[1][:columns], layout.wavenumbers, self._plan
+            )
+            second.summed(mapped[..., steps], out=mixed[rows, :, steps])
 
         self._in_blocks(migrate)
         shape = [first.places, second.places]

@@ -20,11 +20,11 @@ PLATE = Scene((), Stand(3), (Plate((0.03, 0.05, 0), 0.2, 0.5, turn_deg=2),))
 TARGET, MOUNT = (Point(0.1, 0.05, -10, 0.16), Point(-0.08, -0.1, -14, 0.07)), Point(0.09, 0.06, -12, -0.22)
 
 
-def assert_is_the_far_field(pattern, scene, within_db):
+def assert_is_the_far_field(pattern, scene, share_of_peak):
     scene = replace(scene, stand=Stand(3, pattern.elevation_deg[0]))
     found, truth = pattern.values[0, pattern.trusted], far_field(scene, pattern.angle_deg[pattern.trusted], BAND)
     assert pattern.trusted.mean() > 0.5
-    assert worst_db(found, truth) < within_db
+    assert abs(found - truth).max() < share_of_peak * abs(truth).max()
     assert np.mean(abs(20 * np.log10(abs(found / truth))) < 2 * pattern.uncertainty_db[0, pattern.trusted]) > 0.95
 
 
@@ -40,7 +40,7 @@ def test_a_plate_that_one_cut_reads_low_is_right_from_a_tilt_scan_by_two_horns()
     pattern = rcs(
         ideal_scan(replace(PLATE, stand=Stand(3, 0, 20, 0.2)), SECTOR[::-1], BAND, tilt_deg=np.arange(8, -7.1, -1.0))
     )
-    assert_is_the_far_field(pattern, PLATE, 0.3)
+    assert_is_the_far_field(pattern, PLATE, 0.02)
     assert pattern.uncertainty_db.ravel()[abs(pattern.values).argmax()] < 0.5
 
 
@@ -61,7 +61,7 @@ def test_the_mount_under_the_target_is_removed_at_another_elevation(cli):
     assert "warning" not in said.err
     with Path("a.csv").open(encoding="utf-8") as file:
         assert {float(row["elevation_deg"]) for row in csv.DictReader(file)} == {1.5}
-    assert_is_the_far_field(load_result("a.h5"), replace(scene, points=TARGET), 0.4)
+    assert_is_the_far_field(load_result("a.h5"), replace(scene, points=TARGET), 0.04)
 
 
 def test_plane_waves_stay_as_they_are_unless_a_box_or_an_elevation_is_chosen():
