@@ -5,7 +5,10 @@ import sys
 import time
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, closing
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _BAR_AFTER_S = 0.3
 _LOG_EVERY_S = 10.0
@@ -34,14 +37,18 @@ class ProgressBar:
     """A bar on a terminal, once the work proves long; in a log, a line now and then. Call it with the work done."""
 
     def __init__(self, description: str) -> None:
-        from rich.console import Console
-        from rich.progress import Progress
-
-        self._description, self._bar = description, Progress(console=Console(stderr=True), transient=True)
-        self._task = self._bar.add_task(description, total=None)
-        self._last_s = time.monotonic()
+        self._description, self._last_s = description, time.monotonic()
+        self._bar: Progress | None = None
 
     def __call__(self, done: int, total: int) -> None:
+        if self._bar is None:
+            if time.monotonic() - self._last_s < _BAR_AFTER_S:
+                return
+            from rich.console import Console  # Slow to import.
+            from rich.progress import Progress
+
+            self._bar = Progress(console=Console(stderr=True), transient=True)
+            self._task = self._bar.add_task(self._description, total=None)
         self._bar.update(self._task, completed=done, total=total)
         if self._bar.console.is_terminal and time.monotonic() - self._last_s > _BAR_AFTER_S:
             self._bar.start()
@@ -63,7 +70,7 @@ class ProgressBar:
         return answer
 
     def close(self) -> None:
-        if self._bar.live.is_started:
+        if self._bar and self._bar.live.is_started:
             self._bar.stop()
 
 

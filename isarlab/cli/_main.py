@@ -1,6 +1,8 @@
 """The entry point. Commands import what they need when they run, so that --help answers at once."""
 
+import atexit
 import functools
+import gc
 import os
 import signal
 import sys
@@ -34,6 +36,7 @@ from isarlab.cli._volume import volume
 from isarlab.core import IsarlabError, IsarlabWarning, explained
 
 _INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _reporting_what_is_kept(command: Callable[..., None]) -> Callable[..., None]:
@@ -71,6 +74,11 @@ def _isarlab(
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    if (
+        words is None
+    ):  # The process is ours. Looking for cycles among the libraries' objects takes a tenth of a short run.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if words is None else words) or ["--help"]
     # Idle threads spin by default, which on a busy computer takes the cores from those with work to do.
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")

@@ -44,6 +44,7 @@ class PointEcho:
         self._some_pulses = np.unique(np.linspace(0, self.shape[0] - 1, 9).astype(int))
         self._capture = capture
         self.in_metres = has_geometry(capture)
+        self.is_still = not (self.in_metres and capture.dwell_s)
         self._antennas_m: Real | None = None
         offset_m = centre_offset_m(capture)[capture.valid, None]
         if has_geometry(capture):

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from isarlab.core import Capture, InputError, Real, antenna_positions
 
 
 def trajectory(capture: Capture) -> Callable[[Real], Real]:
     """From delays after the start of a sweep to positions (antenna, valid pulse, delay, 3)."""
+    from scipy.interpolate import make_interp_spline  # Slow to import.
+
     if capture.time_s is None:
         raise InputError("dwell_s needs time_s, to tell how far the target moves in a sweep; add one or drop the other")
     time_s = capture.time_s[capture.valid]

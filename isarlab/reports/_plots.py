@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc
 from matplotlib.transforms import Bbox
@@ -34,7 +35,18 @@ _COLUMN_LABELS = {
 
 def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=_DOTS_PER_INCH, bbox_inches="tight", metadata={"Software": "isarlab"})
+    crop: Bbox | str = "tight"
+    if figure.get_layout_engine() is None:  # Then the labels can be measured without a trial drawing.
+        figure.set_dpi(_DOTS_PER_INCH)
+        crop = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.1)  # type: ignore[no-untyped-call]
+    figure.savefig(
+        buffer,
+        format="png",
+        dpi=_DOTS_PER_INCH,
+        bbox_inches=crop,
+        metadata={"Software": "isarlab"},
+        pil_kwargs={"compress_level": 3},
+    )
     return buffer.getvalue()
 
 
@@ -46,7 +58,7 @@ def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequ
     # Metres are drawn to scale, unless the image would then be a sliver.
     shape = float(np.ptp(y_edges) / np.ptp(x_edges))
     to_scale = name == "x_m" and 1 / 6 < shape < 6
-    figure, panels = _panels(len(image.channels), shape if to_scale else 0.85)
+    figure, panels = _panels(len(image.channels), shape if to_scale else 0.85, alone=True)
     peak, absolute = float(abs(image.values).max()) or 1.0, image.scale == "sqrt(m2)"
     for axes, channel, values in zip(panels, image.channels, image.values, strict=True):
         mesh = _draw_levels(axes, x_edges, y_edges, values, peak, dynamic_range_db, absolute)
@@ -55,7 +67,7 @@ def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequ
         if marks.size:
             axes.plot(*marks.T, "+", color="cyan", markersize=7, markeredgewidth=1)
         axes.set_aspect("equal" if to_scale else "auto")
-        axes.set_title(f"{title}: {channel}" if len(panels) > 1 else title, parse_math=False)
+        axes.set_title(f"{title}: {channel}" if len(panels) > 1 else title, parse_math=False, y=1)
         level = "" if image.scale == "pseudo-spectrum" else f", which is {20 * np.log10(peak):.1f} dB"
         label = "dBsm" if absolute else f"dB below the peak{level} ({image.scale})"
         figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)  # type: ignore[arg-type]
@@ -125,11 +137,15 @@ def _pulse_axis(capture: Capture) -> tuple[str, Real]:
     return "Pulse", np.flatnonzero(capture.valid).astype(float)
 
 
-def _panels(count: int, shape: float) -> tuple[Figure, list[Axes]]:
+def _panels(count: int, shape: float, alone: bool = False) -> tuple[Figure, list[Axes]]:
     across = min(count, 2)
     down = math.ceil(count / across)
     width, height = min(6.0, 6.5 / shape), min(6.5, max(6.0 * shape, 3.6))
     figure = Figure(figsize=(across * (width + 1.9), down * (height + 1.0)), layout="constrained")
+    if count == 1 and alone:
+        # The picture is cropped to its labels anyway, and a layout would take a third of the time to draw it.
+        figure.set_layout_engine(None)
+        figure.subplots_adjust(0.1, 0.08, 0.1 + (width + 0.3) / (width + 1.9), 0.08 + (height + 0.1) / (height + 1.0))
     return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
 
 

@@ -35,6 +35,7 @@ def test_a_tracked_aircraft_is_imaged_in_true_metres(name):
     misses_m, levels_db = errors_of(image)
     assert misses_m.max() < 0.25
     assert abs(levels_db).max() < 1.5
+    assert image.provenance.steps[-1].settings["path"] == "factorised"
     assert facts(image)["speed_m_s"] == pytest.approx(170, abs=1.5)
     assert facts(image)["heading_deg"] == pytest.approx(FLIGHTS[name]["heading_deg"], abs=0.5)
     assert facts(image)["flight"] == ("turning" if name == "turning" else "straight")

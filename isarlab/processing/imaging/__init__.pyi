@@ -4,6 +4,7 @@ from ._echo_finder import SURVEY_WINDOW as SURVEY_WINDOW, detection_threshold as
 from ._frames import Extent as Extent, middle_part as middle_part, without_aliases as without_aliases
 from ._gain_in_space import (
     aims_of as aims_of,
+    interpolation as interpolation,
     mean_gain_in_space as mean_gain_in_space,
     spreading_and_pattern as spreading_and_pattern,
 )
@@ -25,9 +26,11 @@ from ._profiles import (
     range_axis_m as range_axis_m,
     range_profiles as range_profiles,
     strongest_echo_m as strongest_echo_m,
+    survey_profiles as survey_profiles,
 )
 from ._projector import Projector as Projector, plan_path as plan_path, require_grid_memory as require_grid_memory
 from ._range_doppler import range_doppler as range_doppler, scaled_range_doppler as scaled_range_doppler
+from ._resampled import Reduced as Reduced, reduced as reduced
 from ._search_space import PIXELS_PER_CELL as PIXELS_PER_CELL, SearchSpace as SearchSpace
 from ._sparse import sparse_image as sparse_image
 from ._spreading import mean_gain as mean_gain, range_weights as range_weights

@@ -21,6 +21,13 @@ _SINGLE_PRECISION_RAD = 2000
 _SHARES_PER_THREAD = 16
 
 
+def cost_ns(geometry: Geometry, wavenumbers: Real, grid: Grid) -> float:
+    """On one core, as measured: each pixel-pulse, and each bin of a profile."""
+    near_m, far_m = geometry.range_bounds_m(grid.x_m, grid.y_m)
+    bins = (far_m - near_m).max() * _UPSAMPLING * np.ptp(wavenumbers) / (2 * np.pi)
+    return float(near_m.size * (2.0 * math.prod(grid.shape) + 12.0 * bins))
+
+
 class AnyPosition:
     name = "any-position"
 

@@ -8,7 +8,7 @@ By Graf's addition theorem and Debye's form of the Hankel function, for a pixel 
 and a plane wave is the same series with M_n = 1. So the adjoint takes four steps:
 
 1. weight each sweep's range profile by sqrt(d / R), keeping only the ranges that the grid spans;
-2. sum over pulses into angular harmonics (a NUFFT, so the angles may be uneven, repeated or in any order);
+2. sum over pulses into angular harmonics (an FFT; or a NUFFT, so that the angles may be uneven or repeated);
 3. multiply by M_n and transform back to evenly spaced plane waves;
 4. sum those on the grid, as in the far field.
 
@@ -23,11 +23,12 @@ import numpy as np
 import scipy.fft
 from scipy.special import erfc
 
-from isarlab.core import Complex, Geometry, Grid, Progress, Real, phasor, row_blocks
+from isarlab.core import Complex, Geometry, Grid, Real, phasor, row_blocks
 from isarlab.processing.imaging._band_resampler import BandResampler, wavenumber_axis
-from isarlab.processing.imaging._nufft import Nufft1d, wrapped
+from isarlab.processing.imaging._harmonics import harmonics_of, whole_steps_rad
 from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD
 from isarlab.processing.imaging._plane_waves import PlaneWaves
+from isarlab.processing.imaging._resampled import Resampled
 
 _LARGEST_SINE = 0.9
 _LARGEST_MODEL_ERROR = 3e-4
@@ -75,6 +76,7 @@ class CircleLayout:
             return None
         padding_rad = np.arcsin((fewest + width) / (lowest * radius_m)) + _TAPER_TAIL / width
         period_rad = float(min(sector_rad + 2 * padding_rad, 2 * np.pi))
+        period_rad = whole_steps_rad(period_rad, aspect_rad)
         if period_rad == 2 * np.pi:
             width = 1.0
         angles = scipy.fft.next_fast_len(int((most + width) * period_rad / np.pi) + 2)
@@ -86,11 +88,15 @@ class CircleOfWaves:
 
     def __init__(self, layout: CircleLayout, wavenumbers: Real, grid: Grid, alone: bool = False) -> None:
         count, angles = layout.shape
-        first_rad = (layout.aspect_rad.min() + layout.aspect_rad.max() - layout.period_rad) / 2
+        first_rad = layout.aspect_rad.min()
         turns = (layout.aspect_rad - first_rad) / layout.period_rad
-        self._harmonics = Nufft1d(angles, wrapped(2 * np.pi * turns), batch=count, fft_order=True, alone=alone)
+        self._harmonics = harmonics_of(turns, angles, count, alone)
         self._filter = _spherical_to_plane(layout, wavenumbers)
-        angle_rad = first_rad + layout.period_rad * np.arange(angles) / angles
+        # The period is centred on the sector, so the last of these angles lie before the first pulse.
+        before_rad = (layout.period_rad - np.ptp(layout.aspect_rad)) / 2
+        angle_rad = (
+            first_rad + (layout.period_rad * np.arange(angles) / angles + before_rad) % layout.period_rad - before_rad
+        )
         sine, cosine = np.sin(angle_rad), np.cos(angle_rad)
         self._plane_waves = PlaneWaves(
             layout.shape,
@@ -110,34 +116,16 @@ class CircleOfWaves:
         return self._harmonics.to_points(harmonics)
 
 
-class NearFieldCircle:
-    name = "near-field circle"
-
-    def __init__(self, layout: CircleLayout, band: BandResampler, to_centre: Complex | None, grid: Grid) -> None:
-        self._band, self._to_centre, self._waves = band, to_centre, CircleOfWaves(layout, band.wavenumbers, grid)
-
-    def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
-        if self._to_centre is not None:
-            samples = samples * self._to_centre
-        return self._waves.adjoint(self._band.apply(samples))
-
-    def forward(self, values: Complex) -> Complex:
-        samples = self._band.apply_adjoint(self._waves.forward(values))
-        if self._to_centre is not None:
-            samples *= self._to_centre.conj()
-        return samples
-
-
 def plan_circle(
     layout: CircleLayout, offset_m: Real, wavenumbers: Real, grid: Grid, spreading: bool
-) -> NearFieldCircle | None:
+) -> Resampled | None:
     """The planned path, or None if the grid comes so near the antenna that the range weight cannot be fitted."""
     band = BandResampler(
         wavenumbers, *layout.range_bounds_m, gain=lambda u: (1 + u / layout.radius_m) ** (0.5 - 2 * spreading)
     )
     if band.error > _LARGEST_MODEL_ERROR:
         return None
-    return NearFieldCircle(layout, band, _phase_to_centre(offset_m, wavenumbers), grid)
+    return Resampled("near-field circle", CircleOfWaves(layout, band.wavenumbers, grid), band, offset_m, wavenumbers)
 
 
 def _circle_radius_m(geometry: Geometry, highest_wavenumber: float) -> float | None:
@@ -180,17 +168,4 @@ def _spherical_to_plane(layout: CircleLayout, wavenumbers: Real) -> Complex:
         # Far down the taper the gain would be denormal in single precision, which is slow.
         gain[into_taper > 1.2] = 0
         result[rows] = (phasor(phase) * gain.astype(np.float32))[:, np.minimum(index, angles - index)]
-    return result
-
-
-def _phase_to_centre(offset_m: Real, wavenumbers: Real) -> Complex | None:
-    """What refers the samples to the centre: nothing, one row for all pulses, or a row for each."""
-    negligible_m = 0.01 * PHASE_TOLERANCE_RAD / wavenumbers.max()
-    if abs(offset_m).max() <= negligible_m:
-        return None
-    if np.ptp(offset_m) <= negligible_m:
-        return phasor(offset_m[0] * wavenumbers)
-    result = np.empty((offset_m.size, wavenumbers.size), np.complex64)
-    for rows in row_blocks(*result.shape):
-        result[rows] = phasor(np.outer(offset_m[rows], wavenumbers))
     return result

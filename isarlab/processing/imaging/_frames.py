@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 
@@ -38,7 +40,8 @@ def survey_power(capture: Capture, grid: Grid) -> Real:
 
 
 def power_over_channels(values: Complex) -> Real:
-    return np.square(abs(values), dtype=np.float64).sum(axis=0)
+    """In double precision, as the square of a faint sample can be too small for single."""
+    return reduce(iadd, (np.square(abs(one), dtype=np.float64) for one in values))
 
 
 def survey_axis(half_m: float, cell_m: float) -> Real:
@@ -64,7 +67,9 @@ def frame_of_survey(
         remarks.append(
             f"far echoes of up to {level_db:.0f} dB are left out" + (f"; the extent {whole} shows them" * metres)
         )
-    return Frame(extent, "; ".join(remarks), None if outside.any() else _extent(np.ones_like(target), grid, turn_rad))
+    corners = np.zeros_like(target)
+    corners[np.ix_([0, -1], [0, -1])] = True
+    return Frame(extent, "; ".join(remarks), None if outside.any() else _extent(corners, grid, turn_rad))
 
 
 def without_aliases(values: Complex | Real, grid: Grid, zone: Zone) -> tuple[Complex | Real, str]:

@@ -1,7 +1,7 @@
 """How an echo falls with distance and with the antennas' pattern, anywhere in space and wherever they are aimed."""
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+from numpy.polynomial.chebyshev import chebpts2, chebvander
 
 from isarlab.core import Capture, Grid, Real, field_off_axis, geometry_of, has_pattern
 
@@ -36,18 +36,23 @@ def spreading_and_pattern(capture: Capture, antennas_m: Real, aims_m: Real, plac
 def nodes_of(grid: Grid, count: int = _NODES) -> tuple[list[Real], Real]:
     """A few places along z, y and x, and all of their combinations as (place, 3)."""
     axes_m = [np.zeros(1), *grid.axes_m][-3:]
-    nodes_m = [np.linspace(axis[0], axis[-1], count) if axis.size > count else axis for axis in axes_m]
+    nodes_m = [axis[0] + np.ptp(axis) * (chebpts2(count) + 1) / 2 if axis.size > count else axis for axis in axes_m]
     return nodes_m, np.stack([part.ravel() for part in np.meshgrid(*nodes_m, indexing="ij")][::-1], axis=1)
 
 
+def interpolation(known: Real, wanted: Real) -> Real:
+    """(wanted, known): the weights of the polynomial through the known places, which should be Chebyshev's."""
+    middle, half = (known.max() + known.min()) / 2, np.ptp(known) / 2 or 1.0
+    at_known, at_wanted = (chebvander((places - middle) / half, known.size - 1) for places in (known, wanted))
+    return at_wanted @ np.linalg.inv(at_known)
+
+
 def on_grid(at_nodes: Real, nodes_m: list[Real], grid: Grid) -> Real:
-    """By cubic splines, from (place) to the grid's shape."""
+    """By polynomials, from (place) to the grid's shape."""
     values = at_nodes.reshape([axis.size for axis in nodes_m]).astype(np.float32)
     for known_m, wanted_m in zip(nodes_m, [np.zeros(1), *grid.axes_m][-3:], strict=True):
-        spline = np.eye(known_m.size)
-        if wanted_m.size > known_m.size:
-            spline = make_interp_spline(known_m, spline)(wanted_m)
-        values = np.tensordot(values, spline.astype(np.float32), (0, 1))
+        weights = np.eye(known_m.size) if wanted_m.size == known_m.size else interpolation(known_m, wanted_m)
+        values = np.tensordot(values, weights.astype(np.float32), (0, 1))
     return values.reshape(grid.shape)
 
 

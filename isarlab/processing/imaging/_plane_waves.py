@@ -5,11 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from isarlab.core import Complex, Geometry, Grid, Progress, Real, phasor, row_blocks
+from isarlab.processing.imaging._band_resampler import BandResampler, wavenumber_axis
 from isarlab.processing.imaging._nufft import NufftNd, real_type, wrapped
-from isarlab.processing.imaging._path import even_step
+from isarlab.processing.imaging._path import ProjectionPath, even_step
+from isarlab.processing.imaging._resampled import Resampled
 
 Waves = Callable[[slice], tuple[Real | float, ...]]
 """Gives kx, ky, for a volume kz, and the phase at the origin, for some rows of a table of waves."""
+# A grid that fills a small part of the unambiguous range needs fewer wavenumbers than were swept.
+_WORTH_RESAMPLING = 0.5
 
 
 class PlaneWaves:
@@ -38,8 +42,18 @@ class PlaneWaves:
         return samples
 
 
-def plan_far_field(geometry: Geometry, wavenumbers: Real, grid: Grid) -> PlaneWaves:
+def plan_far_field(geometry: Geometry, wavenumbers: Real, grid: Grid) -> ProjectionPath:
     look = -geometry.sight()[:, : len(grid.shape)]
+    near_m, far_m = geometry.range_bounds_m(grid.x_m, grid.y_m, grid.z_m)
+    bounds_m = float(near_m.min()), float(far_m.max())
+    if wavenumber_axis(wavenumbers, bounds_m[1] - bounds_m[0])[2] < _WORTH_RESAMPLING * wavenumbers.size:
+        band = BandResampler(wavenumbers, *bounds_m, gain=np.ones_like)
+        few = PlaneWaves(
+            (band.wavenumbers.size, len(look)),
+            lambda rows: (*(np.outer(band.wavenumbers[rows], part) for part in look.T), 0.0),
+            grid,
+        )
+        return Resampled(few.name, few, band, geometry.offset_m, wavenumbers)
 
     def waves(pulses: slice) -> tuple[Real, ...]:
         return tuple(np.outer(part[pulses], wavenumbers) for part in (*look.T, geometry.offset_m))

@@ -1,6 +1,7 @@
 """Range profiles."""
 
 import numpy as np
+import scipy.fft
 
 from isarlab.core import (
     SPEED_OF_LIGHT_M_S,
@@ -13,6 +14,7 @@ from isarlab.core import (
     phasor,
     require_memory,
     require_phase,
+    thread_count,
     typical_step,
     valid_samples,
     wavenumber,
@@ -21,6 +23,7 @@ from isarlab.core import (
 from isarlab.processing._peaks import peak_places
 from isarlab.processing._windows import DEFAULT_WINDOW, window_weights
 from isarlab.processing.imaging._nufft import Nufft1d, wrapped
+from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD
 
 
 def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling: int = 2) -> RangeProfiles:
@@ -31,15 +34,37 @@ def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling
     require_phase(capture)
     if upsampling < 1:
         raise InputError("upsampling must be 1 or more")
-    range_m = range_axis_m(capture, upsampling)
+    return _profiles_on(capture, window, range_axis_m(capture, upsampling))
+
+
+def survey_profiles(capture: Capture, window: str) -> RangeProfiles:
+    """With about two bins to a cell: as many as the FFT is quick for."""
+    bins = range_axis_m(capture, 2).size
+    return _profiles_on(capture, window, range_axis_m(capture, 2 * scipy.fft.next_fast_len(bins) / bins))
+
+
+def _profiles_on(capture: Capture, window: str, range_m: Real) -> RangeProfiles:
     channels, pulses, frequencies = capture.samples.shape
     require_memory(32 * channels * pulses * range_m.size, "a set of range profiles", "upsample less")
     wavenumbers = wavenumber(capture.frequency_hz)
     weights = window_weights(window, capture.frequency_hz)
-    to_middle = phasor(np.outer(centre_offset_m(capture) + range_m[range_m.size // 2], wavenumbers))
-    sweeps = valid_samples(capture) * to_middle * (weights / weights.sum()).astype(np.float32)
-    transform = Nufft1d(range_m.size, wrapped(wavenumbers * (range_m[1] - range_m[0])), batch=channels * pulses)
-    values = transform.to_modes(sweeps.reshape(-1, frequencies))
+    offset_m = centre_offset_m(capture)
+    offset_m = offset_m if np.ptp(offset_m) else offset_m[:1]
+    to_middle = phasor(np.outer(offset_m + range_m[range_m.size // 2], wavenumbers)) * (weights / weights.sum()).astype(
+        np.float32
+    )
+    per_bin_rad, modes = wavenumbers * (range_m[1] - range_m[0]), np.arange(range_m.size) - range_m.size // 2
+    on_steps_rad = per_bin_rad[0] + 2 * np.pi * np.arange(frequencies) / range_m.size
+    if range_m.size >= frequencies and abs(per_bin_rad - on_steps_rad).max() * range_m.size < PHASE_TOLERANCE_RAD:
+        values = np.zeros((channels, pulses, range_m.size), np.complex64)
+        to_first = to_middle * phasor(modes[0] * (on_steps_rad - per_bin_rad[0]))
+        np.multiply(valid_samples(capture), to_first, out=values[..., :frequencies], dtype=np.complex64)
+        spectra = scipy.fft.ifft(values, norm="forward", overwrite_x=True, workers=thread_count())
+        np.multiply(spectra, phasor(modes * per_bin_rad[0]), out=values)
+        values.flags.writeable = False
+        return RangeProfiles(values, range_m)
+    sweeps = np.multiply(valid_samples(capture), to_middle, dtype=np.complex64).reshape(-1, frequencies)
+    values = Nufft1d(range_m.size, wrapped(per_bin_rad), batch=channels * pulses).to_modes(sweeps)
     return RangeProfiles(values.reshape(channels, pulses, -1), range_m)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,10 @@ from isarlab.core import (
 from isarlab.processing.imaging._circle import CircleLayout, plan_circle
 from isarlab.processing.imaging._path import ProjectionPath, is_even
 from isarlab.processing.imaging._plane_waves import plan_far_field
+from isarlab.processing.imaging._resampled import Reduced, reduced
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
 
 _BYTES_PER_PIXEL = 64
 # A plane wave of the circle path costs about as much as this many pixel-pulses of the any-position kernel.
@@ -58,7 +63,9 @@ class Projector:
 
     @property
     def path(self) -> str:
-        """Which was chosen: 'far-field', 'near-field circle', 'planar scan', 'cylindrical scan' or 'any-position'."""
+        """Which was chosen: 'far-field', 'near-field circle', 'factorised' or 'any-position'; or for voxels also
+        'planar scan' or 'cylindrical scan'.
+        """
         return self._path.name
 
     def adjoint(self, samples: ArrayLike, *, progress: Progress | None = None) -> Complex:
@@ -87,6 +94,21 @@ class Projector:
             _checked("values", values, self._grid_shape, ", ".join("zyx"[-axes:])), axes, self._sample_shape, project
         )
 
+    def _reduced(self, samples: Complex) -> Reduced:
+        """The least-squares problem for one channel's valid pulses."""
+        return reduced(self._path, samples)
+
+    def as_linear_operator(self) -> "LinearOperator":
+        """For SciPy's and PyLops's solvers: `forward` from flattened pixels to flattened samples, with its adjoint."""
+        from scipy.sparse.linalg import LinearOperator
+
+        return LinearOperator(
+            (math.prod(self._sample_shape), math.prod(self._grid_shape)),
+            matvec=lambda values: self.forward(values.reshape(self._grid_shape)).ravel(),
+            rmatvec=lambda samples: self.adjoint(samples.reshape(self._sample_shape)).ravel(),
+            dtype=np.complex64,
+        )
+
 
 def require_grid_memory(shape: tuple[float, ...], channels: int = 1) -> None:
     word = "pixels" if len(shape) == 2 else "voxels"
@@ -112,9 +134,11 @@ def plan_path(geometry: Geometry, wavenumbers: Real, grid: Grid, spreading: bool
             circle = plan_circle(layout, geometry.offset_m, wavenumbers, grid, spreading)
             if circle:
                 return circle
-    from isarlab.processing.imaging._any_position import AnyPosition  # Numba is slow to import.
+    from isarlab.processing.imaging._any_position import AnyPosition, cost_ns  # Numba is slow to import.
+    from isarlab.processing.imaging._factorised import plan_factorised
 
-    return AnyPosition(geometry, wavenumbers, grid, spreading)
+    factorised = plan_factorised(geometry, wavenumbers, grid, spreading, cost_ns(geometry, wavenumbers, grid))
+    return factorised or AnyPosition(geometry, wavenumbers, grid, spreading)
 
 
 def _checked(name: str, value: ArrayLike, shape: tuple[int, ...], axes: str) -> Complex:

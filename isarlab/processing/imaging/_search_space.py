@@ -1,5 +1,7 @@
 """The area in which a target is sought, sampled twice to a cell, with the operator that images it."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 from isarlab.core import Capture, Complex, Grid, Real, geometry_of, has_geometry, resolution_of
@@ -7,6 +9,7 @@ from isarlab.processing.imaging._frames import turned
 from isarlab.processing.imaging._gridding import lay_grid
 from isarlab.processing.imaging._projector import Projector
 from isarlab.processing.imaging._range_doppler import doppler_cells, doppler_operator
+from isarlab.processing.imaging._resampled import Reduced
 from isarlab.processing.imaging._survey import WIDE_APERTURE_DEG, axis_cells_m, frame_doppler, frame_target
 
 PIXELS_PER_CELL = 2
@@ -59,6 +62,12 @@ class SearchSpace:
 
     def echoes(self, values: Complex) -> Complex:
         return self._operator.forward(values)[self.capture.valid]
+
+    def least_squares(self, samples: Complex) -> Reduced:
+        """To fit an image to the valid pulses of one channel."""
+        if isinstance(self._operator, Projector):
+            return self._operator._reduced(samples)
+        return Reduced(SimpleNamespace(forward=self.echoes, adjoint=self.image), samples)
 
     def places(self, rows: np.ndarray, columns: np.ndarray) -> Complex:
         return self.grid.x_m[columns] + 1j * self.grid.y_m[rows]

@@ -11,16 +11,31 @@ A point off the grid is shared among neighbouring pixels, so these are finally m
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from isarlab.core import Capture, Complex, Grid, Progress, Real, part_of
+from isarlab.core import (
+    UNEVEN,
+    Capture,
+    Complex,
+    Grid,
+    Progress,
+    Real,
+    geometry_of,
+    has_geometry,
+    part_of,
+    typical_step,
+)
 from isarlab.processing._least_squares import conjugate_gradients
 from isarlab.processing._point_echo import PointEcho
 from isarlab.processing._spectrum import power_of
+from isarlab.processing.imaging._resampled import Reduced
 from isarlab.processing.imaging._search_space import PIXELS_PER_CELL, SearchSpace
 
 _STAGES = 8
 _REWEIGHTED_STAGES = 3
 _STEPS_PER_STAGE = 20
-_REFIT_STEPS = 8
+_REFIT_STEPS, _POWER_STEPS = 8, 12
+# With no gaps, a stage ends once no pixel's residual is farther than this share of the level from where it should be.
+# Across gaps the sidelobes clear slowly, and need every step.
+_SETTLED, _FEWEST_STEPS = 0.45, 5
 # Points off the grid are not modelled better than this, however little noise there is.
 _DYNAMIC_RANGE = 10 ** (-50 / 20)
 _LOBE_DEVIATIONS = 4.5
@@ -44,29 +59,43 @@ def sparse_image(capture: Capture, grid: Grid, progress: Progress | None = None)
 
 
 def _solve(space: SearchSpace, samples: Complex, step: float, progress: Progress | None) -> Complex:
+    problem = space.least_squares(samples)
+    whole = problem.path.adjoint(problem.samples)
+
     def matched(values: Complex) -> Complex:
         """The image of what `values` leaves unexplained."""
-        return space.image(samples - space.echoes(values)) / np.float32(samples.size)
+        return (whole - problem.there_and_back(values)) * np.float32(1 / samples.size)
 
-    amplitudes = np.zeros(space.grid.shape, np.complex64)
-    peak = float(abs(matched(amplitudes)).max())
+    amplitudes, gapless = np.zeros(space.grid.shape, np.complex64), _is_gapless(space.capture)
+    peak = float(abs(unexplained := whole * np.float32(1 / samples.size)).max())
     if peak == 0:
         return amplitudes
     for stage in range(_STAGES):
         # Gaps spread sidelobes that pass for noise, so the weight starts high and is found again as they clear.
-        level = max(_cfar_level(matched(amplitudes), amplitudes), peak * max(0.3 ** (stage + 1), _DYNAMIC_RANGE))
+        unexplained = matched(amplitudes) if stage else unexplained
+        level = max(_cfar_level(unexplained, amplitudes), peak * max(0.3 ** (stage + 1), _DYNAMIC_RANGE))
         levels: Real | float = level
         if stage >= _STAGES - _REWEIGHTED_STAGES:
             levels = level**2 / (level + 9 * uniform_filter(abs(amplitudes), 3))
         ahead, momentum = amplitudes, 1.0
-        for _ in range(_STEPS_PER_STAGE):
-            moved = ahead + np.float32(step) * matched(ahead)
+        for done in range(1, _STEPS_PER_STAGE + 1):
+            moved = ahead + np.float32(step) * (matched(ahead) if done > 1 else unexplained)
             moved *= np.maximum(1 - step * levels / np.maximum(abs(moved), 1e-30), 0)
+            settled = gapless and done >= _FEWEST_STEPS and np.abs(moved - ahead).max() < _SETTLED * step * level
             previous, momentum = momentum, (1 + (1 + 4 * momentum**2) ** 0.5) / 2
             ahead, amplitudes = moved + (previous - 1) / momentum * (moved - amplitudes), moved
+            if settled:
+                break
         if progress:
             progress(stage + 1, _STAGES)
-    return _refit(space, samples, amplitudes)
+    return _refit(problem, amplitudes)
+
+
+def _is_gapless(capture: Capture) -> bool:
+    if not has_geometry(capture):
+        return False
+    axes = geometry_of(capture).aspect_rad(), capture.frequency_hz
+    return all(np.diff(np.sort(axis)).max(initial=0) <= UNEVEN * typical_step(axis) for axis in axes)
 
 
 def _cfar_level(residual: Complex, amplitudes: Complex) -> float:
@@ -81,18 +110,19 @@ def _cfar_level(residual: Complex, amplitudes: Complex) -> float:
     return float(np.clip(noise * laplace, *np.sqrt(noise * np.log([3 * cells, 300 * cells]))))
 
 
-def _refit(space: SearchSpace, samples: Complex, amplitudes: Complex) -> Complex:
+def _refit(problem: Reduced, amplitudes: Complex) -> Complex:
     """A few conjugate-gradient steps of least squares; more would only fit noise between neighbouring pixels."""
-    residual = samples - space.echoes(amplitudes)
-    return amplitudes + conjugate_gradients(space.echoes, space.image, residual, amplitudes != 0, _REFIT_STEPS)[0]
+    path, residual = problem.path, problem.samples - problem.path.forward(amplitudes)
+    return amplitudes + conjugate_gradients(path.forward, path.adjoint, residual, amplitudes != 0, _REFIT_STEPS)[0]
 
 
 def _largest_gain(space: SearchSpace) -> float:
     """A bound on the largest eigenvalue of F^H F per sample, by power iteration."""
     values = np.random.default_rng(0).standard_normal(space.grid.shape).astype(np.complex64)
-    for _ in range(12):
-        echoes = space.echoes(values / np.linalg.norm(values))
-        values = space.image(echoes) / np.float32(echoes.size)
+    silence = np.zeros((space.capture.valid.sum(), space.capture.frequency_hz.size), np.complex64)
+    problem = space.least_squares(silence)
+    for _ in range(_POWER_STEPS):
+        values = problem.there_and_back(values / np.linalg.norm(values)) / np.float32(silence.size)
     return 1.15 * float(np.linalg.norm(values))
 
 

@@ -14,7 +14,7 @@ from isarlab.core import (
     two_way_field,
 )
 from isarlab.processing._aperture_weights import pulse_weights
-from isarlab.processing.imaging._gain_in_space import LEAST_PATTERN, mean_gain_in_space
+from isarlab.processing.imaging._gain_in_space import LEAST_PATTERN, mean_gain_in_space, nodes_of, on_grid
 
 # The gain changes slowly with aspect, so this many pulses stand for all.
 _GROUPS = 24
@@ -32,8 +32,12 @@ def mean_gain(capture: Capture, grid: Grid, window: str) -> Real | float:
     weights = pulse_weights(capture, window)
     if capture.aim_m is not None or aperture_of(geometry, capture.frequency_hz).kind != "arc":
         return mean_gain_in_space(capture, grid, weights)
-    x_m, y_m = grid.x_m.astype(np.float32), grid.y_m[:, None].astype(np.float32)
-    even, in_beam = np.zeros((2, *grid.shape), np.float32)
+    # Well clear of the antennas the spreading is smooth. A pattern may be a table, with corners.
+    smooth = geometry.clearance_m(grid.x_m, grid.y_m) > max(map(np.ptp, grid.axes_m)) and not has_pattern(capture)
+    nodes_m = nodes_of(grid)[0]
+    rows_m, columns_m = nodes_m[1:] if smooth else grid.axes_m
+    x_m, y_m = columns_m.astype(np.float32), rows_m[:, None].astype(np.float32)
+    even, in_beam = np.zeros((2, rows_m.size, columns_m.size), np.float32)
     for group in np.array_split(np.argsort(aspect_rad), min(_GROUPS, aspect_rad.size)):
         middle = group[(group.size - 1) // 2 : group.size // 2 + 1]
         antennas_m = geometry.antennas_m[:, middle].mean(axis=1).astype(np.float32)
@@ -43,7 +47,7 @@ def mean_gain(capture: Capture, grid: Grid, window: str) -> Real | float:
             share = share * ((ax_m**2 + ay_m**2 + az_m**2) / (squares_m2 + 1e-9)) ** (1 / len(antennas_m))
         even += share
         in_beam += share * two_way_field(capture, antennas_m, x_m, y_m) if has_pattern(capture) else share
-    return np.maximum(in_beam, LEAST_PATTERN * even)
+    return on_grid(even, nodes_m, grid) if smooth else np.maximum(in_beam, LEAST_PATTERN * even)
 
 
 def range_weights(capture: Capture, grid: Grid, power: float) -> Real:

@@ -33,7 +33,7 @@ from isarlab.processing.imaging._frames import (
     survey_power,
     turned,
 )
-from isarlab.processing.imaging._profiles import range_axis_m, range_profiles
+from isarlab.processing.imaging._profiles import range_axis_m, survey_profiles
 from isarlab.processing.imaging._rail_survey import frame_ahead_of_rail, rail_view
 from isarlab.processing.imaging._range_doppler import doppler_axis, range_doppler
 
@@ -110,9 +110,9 @@ def _above_the_clutter(frame: Frame, power: Real, grid: Grid, turn_rad: float) -
 def _frame_wide(capture: Capture, half_range_m: float) -> Frame:
     """Over a wide turn the range profiles bound the target, even where the angles are too coarse for it."""
     look = geometry_of(capture).look()
-    profiles = range_profiles(capture, window=SURVEY_WINDOW)
+    profiles = survey_profiles(capture, SURVEY_WINDOW)
     range_m = profiles.range_m / np.linalg.norm(look, axis=1).mean()
-    power = power_over_channels(profiles.values[:, capture.valid])
+    power = power_over_channels(profiles.values if capture.valid.all() else profiles.values[:, capture.valid])
     lit = (power > detection_threshold(power)).any(axis=0) & (abs(range_m) <= half_range_m)
     # Only when the turn is half a circle has every point shown its whole distance from the centre.
     aperture_rad = min(float(np.ptp(geometry_of(capture).aspect_rad())), np.pi)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter, shift
 
 from isarlab.core import Capture, Grid, Mask, Real, geometry_of, is_whole_circle, resolution_of
-from isarlab.processing.imaging import Extent, axis_cells_m, backproject, frame_target, lay_grid, range_profiles
+from isarlab.processing.imaging import Extent, axis_cells_m, backproject, frame_target, lay_grid, survey_profiles
 
 # Seen from near by, a point's spatial frequencies are turned, and so need more room than the centre's. A whole circle
 # holds them all already.
@@ -40,8 +40,8 @@ def target_area(capture: Capture) -> tuple[Grid, Real]:
 
 def _within_reach(capture: Capture, grid: Grid) -> Mask:
     """No farther from the centre than any echo's range, which does not alias with the angle's step."""
-    geometry, profiles = geometry_of(capture), range_profiles(capture, window="blackman")
-    levels = abs(profiles.values[:, capture.valid]).max(axis=(0, 1))
+    geometry, profiles = geometry_of(capture), survey_profiles(capture, "blackman")
+    levels = abs(profiles.values).max(axis=(0, 1))
     lit = levels >= min(levels.max(), max(_FAINTEST_BEYOND**2 * levels.max(), 2 * np.median(levels)))
     half_turn_rad = min(float(np.ptp(geometry.aspect_rad())), np.pi) / 2
     reach_m = abs(profiles.range_m[lit]).max() / np.linalg.norm(geometry.look(), axis=1).min() / np.sin(half_turn_rad)

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import uniform_filter
 
-from isarlab.core import BUDGET_TERMS, DB_PER_NEPER, CalibrationErrors, Capture, Complex, Real
+from isarlab.core import BUDGET_TERMS, DB_PER_NEPER, CalibrationErrors, Capture, Complex, Real, row_blocks
 from isarlab.processing._spectrum import power_of
 
 _RAYLEIGH_DB = 5.57
@@ -33,17 +33,22 @@ class Budget:
             {"noise": np.sqrt(noise_power / 2), "background and drift": room / np.sqrt(2)},
         )
 
-    def in_decibels(self, values: Complex) -> Real:
-        """(term, pulse, frequency), whose root sum of squares is the uncertainty."""
-        level = abs(values) + np.float32(1e-30)
-        share = np.sqrt(sum(np.square(amplitude) for amplitude in self.adding.values())) / level + 1e-12
-        added_db = _in_decibels(share)
-        return np.stack(
-            [
-                np.hypot(self.scaling_db.get(term, 0.0), added_db / share * self.adding.get(term, 0.0) / level)
-                for term in BUDGET_TERMS
-            ]
-        ).astype(np.float32)
+    def write_in_decibels(self, values: Complex, budget_db: Real) -> None:
+        """Fills (term, pulse, frequency), whose root sum of squares is the uncertainty."""
+        for rows in row_blocks(*values.shape):
+            level = (abs(values[rows]) + 1e-30).astype(np.float32)
+            shares = {term: _part(amplitude, values, rows) / level for term, amplitude in self.adding.items()}
+            # Past this, a share's square would overflow, and says nothing more.
+            shares = {term: np.minimum(share, 1e15) for term, share in shares.items()}
+            whole = np.sqrt(sum(map(np.square, shares.values()))) + np.float32(1e-12)
+            per_share_db = _in_decibels(whole) / whole
+            for term, its_db in zip(BUDGET_TERMS, budget_db, strict=True):
+                scaling_db = _part(self.scaling_db.get(term, 0.0), values, rows)
+                its_db[rows] = np.sqrt(scaling_db**2 + (per_share_db * shares.get(term, 0)) ** 2)
+
+
+def _part(figure: Real | float, values: Complex, rows: slice) -> Real:
+    return np.broadcast_to(figure, values.shape)[rows].astype(np.float32)
 
 
 def _in_decibels(share: Real) -> Real:
@@ -52,8 +57,8 @@ def _in_decibels(share: Real) -> Real:
     While it is small, two deviations reach as far down as the echo can be. Once it rivals the echo, the truth is
     anything of the error's own size, and the level's spread is that of a Rayleigh amplitude about it.
     """
-    small_db = -DB_PER_NEPER / 2 * np.log(np.maximum(1 - 2 * share, 1e-9))
-    return np.minimum(small_db, np.hypot(_RAYLEIGH_DB, DB_PER_NEPER / 2 * np.log1p(2 * share)))
+    small_db = -float(DB_PER_NEPER) / 2 * np.log(np.maximum(1 - 2 * share, 1e-9))
+    return np.minimum(small_db, np.sqrt(_RAYLEIGH_DB**2 + (float(DB_PER_NEPER) / 2 * np.log(1 + 2 * share)) ** 2))
 
 
 def noise_power_of(capture: Capture, sweeps: Complex, unexplained: Complex | None) -> float:
@@ -64,7 +69,11 @@ def noise_power_of(capture: Capture, sweeps: Complex, unexplained: Complex | Non
     if left.size < 8:
         return 0.0
     window = np.outer(*(np.kaiser(size, 9) if size >= 8 else np.ones(size) for size in left.shape))
-    return float(np.median(power_of(scipy.fft.fft2(left * window))) / np.log(2) / np.sum(window**2))
+    return float(
+        np.median(power_of(scipy.fft.fft2(np.multiply(left, window, dtype=np.complex64))))
+        / np.log(2)
+        / np.sum(window**2)
+    )
 
 
 def smoothed_rms(values: Complex) -> Real:

@@ -4,11 +4,12 @@ Where one echo rules, an error in its phase leaves the level alone. Near a null,
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from isarlab.core import Capture, Complex, Grid, Real, geometry_of, phasor, wavenumber
+from isarlab.core import Capture, Complex, Grid, Real, geometry_of, wavenumber
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import ProjectionPath, even_step
 
@@ -32,24 +33,29 @@ class Parts:
     by_gain: Real
     by_phase: Real
 
-    @property
+    @cached_property
     def by_either(self) -> Real:
-        return np.hypot(self.by_gain, self.by_phase)
+        return np.sqrt(self.by_gain**2 + self.by_phase**2)
 
 
 def parts_of_image(image: Complex, values: Complex, grid: Grid, radiated: ProjectionPath, wavelength_m: float) -> Parts:
     """By trial, with the same random errors every time."""
-    random, along = np.random.default_rng(0), phasor(-np.angle(values))
+    random, along = np.random.default_rng(0), undoing_phase_of(values)
     pixels_m = np.array([even_step(axis_m) or wavelength_m for axis_m in grid.axes_m])
-    by_gain, by_phase = np.zeros((2, *values.shape), np.float32)
+    # Of the real and the imaginary part, in turn.
+    squares = np.zeros((len(values), 2 * values.shape[1]), np.float32)
     for _ in range(_DRAWS):
         errors = gaussian_filter(
             random.standard_normal(grid.shape), _PART_WAVELENGTHS * wavelength_m / pixels_m / 2, mode="wrap"
         )
-        change = along * radiated.forward(image * (errors / np.sqrt(np.mean(errors**2))).astype(np.float32))
-        by_gain += change.real**2
-        by_phase += change.imag**2
-    return Parts(np.sqrt(by_gain / _DRAWS), np.sqrt(by_phase / _DRAWS))
+        change = radiated.forward(image * (errors / np.sqrt(np.mean(errors**2))).astype(np.float32))
+        parts = np.multiply(change, along, out=change).view(np.float32)
+        squares += np.square(parts, out=parts)
+    return Parts(np.sqrt(squares[:, ::2] / _DRAWS), np.sqrt(squares[:, 1::2] / _DRAWS))
+
+
+def undoing_phase_of(values: Complex) -> Complex:
+    return np.multiply(values.conj(), 1 / (abs(values) + 1e-30), dtype=np.complex64)
 
 
 def parts_of_sweeps(values: Complex) -> Parts:

@@ -72,12 +72,16 @@ def rcs_pattern(capture: Capture, request: RcsRequest, progress: Progress | None
         if not has_pattern(capture):
             least_beamwidth_deg = _least_beamwidth_deg(max(result.reach_m, (height_m or 0) / 2), range_m)
     pulses = cut.pulses if cut else slice(None)
+    values, measured = np.stack(result.values), capture.samples.take(np.flatnonzero(capture.valid)[pulses], axis=1)
+    budget_db = np.empty((len(BUDGET_TERMS), *values.shape), np.float32)
+    for channel, budget in enumerate(result.budgets):
+        budget.write_in_decibels(values[channel], budget_db[:, channel])
+    for array in (values, measured, budget_db):
+        array.flags.writeable = False  # Which spares the pattern a copy.
     return RcsPattern(
-        values=np.stack(result.values),
-        measured=capture.samples[:, capture.valid][:, pulses],
-        budget_db=np.stack(
-            [budget.in_decibels(values) for budget, values in zip(result.budgets, result.values, strict=True)], axis=1
-        ),
+        values=values,
+        measured=measured,
+        budget_db=budget_db,
         angle_deg=valid_angles_deg(capture)[pulses] if has_geometry(capture) else np.zeros(1),
         elevation_deg=np.full(cut.pulses.size, cut.elevation_deg) if cut else _elevations_deg(capture, in_space),
         frequency_hz=capture.frequency_hz,

@@ -4,10 +4,9 @@ from functools import reduce
 from operator import iadd
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator
 
 from isarlab.core import Complex, Grid, Progress, Real
-from isarlab.processing.imaging import ProjectionPath
+from isarlab.processing.imaging import ProjectionPath, interpolation
 
 
 class ShortSum:
@@ -20,11 +19,11 @@ class ShortSum:
         powers, vectors = np.linalg.eigh(matrix.conj().T @ matrix)
         vectors = vectors[:, np.cumsum(powers.clip(0)) > tolerance**2 * powers.sum()]
         on_samples = (matrix @ vectors).T.reshape(-1, *ratio.shape[:2]).transpose(0, 2, 1)
-        on_samples = on_samples @ _interpolation(chebyshev_points(wavenumbers, len(ratio)), wavenumbers).T
+        on_samples = on_samples @ interpolation(chebyshev_points(wavenumbers, len(ratio)), wavenumbers).T
         nodes_m = _axes_of_nodes(grid)
         on_pixels = vectors.conj().T.reshape(-1, *(axis.size for axis in nodes_m))
         for known_m, wanted_m in zip(nodes_m, grid.axes_m, strict=True):
-            on_pixels = np.tensordot(on_pixels, _interpolation(known_m, wanted_m), (1, 1)).astype(np.complex64)
+            on_pixels = np.tensordot(on_pixels, interpolation(known_m, wanted_m), (1, 1)).astype(np.complex64)
         self.terms = list(zip(on_samples.astype(np.complex64), on_pixels, strict=True))
 
     def forward(self, values: Complex) -> Complex:
@@ -48,8 +47,3 @@ def chebyshev_points(values: Real, count: int) -> Real:
 def _axes_of_nodes(grid: Grid) -> list[Real]:
     """About four hundred nodes in all."""
     return [chebyshev_points(axis_m, 20 if grid.z_m is None else 7) for axis_m in grid.axes_m]
-
-
-def _interpolation(known: Real, wanted: Real) -> Real:
-    """(wanted, known)"""
-    return BarycentricInterpolator(known, np.eye(known.size))(wanted) if known.size > 1 else np.ones((wanted.size, 1))

@@ -13,7 +13,6 @@ from isarlab.core import (
     geometry_of,
     has_pattern,
     is_whole_circle,
-    phasor,
     warn,
 )
 from isarlab.processing._spectrum import power_of
@@ -21,7 +20,7 @@ from isarlab.processing.imaging import aims_of, spreading_and_pattern
 from isarlab.processing.rcs._budget import Budget, noise_power_of, smoothed_rms
 from isarlab.processing.rcs._cut import Cut
 from isarlab.processing.rcs._height import scan_edge_error
-from isarlab.processing.rcs._parts import parts_of_image, solid_error
+from isarlab.processing.rcs._parts import parts_of_image, solid_error, undoing_phase_of
 from isarlab.processing.rcs._result import RcsRequest, Result, plain_field
 from isarlab.processing.rcs._transform import Fitted, Transform
 
@@ -58,7 +57,9 @@ def through_image(
         budget = Budget.of_bench(capture.errors, noise_power)
         beyond_noise = np.sqrt((smoothed_rms(fit.unexplained[pulses]) ** 2 - noise_power).clip(0))
         unsettled = smoothed_rms(fit.values - fit.earlier)
-        model = solid_error(capture, fit.values, reach_m) * its_parts.by_either if correcting else 0.0
+        model = (
+            solid_error(capture, fit.values, reach_m).astype(np.float32) * its_parts.by_either if correcting else 0.0
+        )
         budget.adding["transform"] = np.sqrt(beyond_noise**2 + unsettled**2 + model**2)
         if correcting:
             budget.adding["antenna pattern"] = _pattern_error(capture, transform, fit, pulses, reach_m)
@@ -104,14 +105,15 @@ def _pattern_error(capture: Capture, transform: Transform, fit: Fitted, pulses: 
         edge_loss = UNSTATED_TAPER_DB / DB_PER_NEPER / np.sqrt(3)
     x_m, y_m = grid.x_m.astype(np.float32), grid.y_m[:, None].astype(np.float32)
     look_x, look_y = geometry.look()[pulses].T[..., None]
-    xx, xy, yy = (transform.radiated.forward(fit.image * weights) for weights in (x_m**2, x_m * y_m, y_m**2))
-    change = edge_loss / edge_m**2 * (look_y**2 * xx - 2 * look_x * look_y * xy + look_x**2 * yy)
+    change, loss_per_m2 = np.zeros(fit.values.shape, np.complex64), float(edge_loss) / edge_m**2
+    for by_pulse, weights in ((look_y**2, x_m**2), (-2 * look_x * look_y, x_m * y_m), (look_x**2, y_m**2)):
+        change += (loss_per_m2 * by_pulse).astype(np.float32) * transform.radiated.forward(fit.image * weights)
     if grid.z_m is not None and capture.aim_m is None:
         heights_m2 = np.square(grid.z_m[:, None, None], dtype=np.float32)
-        change = change + edge_loss / edge_m**2 * transform.radiated.forward(fit.image * heights_m2)
+        change += loss_per_m2 * transform.radiated.forward(fit.image * heights_m2)
     # Horns that keep their direction see the centre itself off their axes.
     at_centre = spreading_and_pattern(
         capture, geometry.antennas_m[:, pulses], aims_of(capture)[pulses], np.zeros((1, 3))
     )
-    change = change - _PATTERN_SHARE * np.log(at_centre[1] + 1e-30) * fit.values
-    return abs((change * phasor(-np.angle(fit.values))).real)
+    change -= (_PATTERN_SHARE * np.log(at_centre[1] + 1e-30)).astype(np.float32) * fit.values
+    return abs((change * undoing_phase_of(fit.values)).real)

@@ -21,6 +21,7 @@ from isarlab.core import (
     geometry_of,
     has_height,
     part_of,
+    resolution_of,
     wavenumber,
 )
 from isarlab.processing._least_squares import conjugate_gradients
@@ -28,7 +29,9 @@ from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import (
     MovingSweeps,
     ProjectionPath,
+    Reduced,
     plan_path,
+    reduced,
 )
 from isarlab.processing.rcs._area import target_area
 from isarlab.processing.rcs._cut import Cut
@@ -39,6 +42,8 @@ Region = Sequence[float]
 """X0 X1 Y0 Y1, and for a box Z0 Z1."""
 
 _STEPS, _ROUNDS = 40, 2
+# Where no sharpening is needed, mild weights settle soonest: these steps do better than both rounds above.
+_PLAIN_STEPS = 15, 3
 # One frequency tells a point's range, and so its spreading, only once the image has shrunk to points.
 _ROUNDS_WITHOUT_RANGE = 10
 # Each round weights the pixels by the last image to this power. At 1 it would tend to the least sum of amplitudes.
@@ -82,6 +87,7 @@ class Transform:
         editing = keep_m is not None or remove_m is not None
         grid, self._pictures = target_space(capture, editing) if has_height(capture) else target_area(capture)
         self._capture, self.grid = capture, grid
+        self._is_determined = not editing and _is_determined(capture, grid)
 
         def model(still: Geometry) -> ProjectionPath:
             return echo_model(capture, still, wavenumbers, grid)
@@ -108,27 +114,65 @@ class Transform:
 
     def _fit(self, measured: Complex, picture: Real, progress: Progress | None) -> Fitted:
         scale = float(abs(measured).max()) or 1.0
-        sweeps = (measured / scale).astype(np.complex64)
-        rounds = _ROUNDS if sweeps.shape[-1] > 1 else _ROUNDS_WITHOUT_RANGE
-        negligible, patterns = _NEGLIGIBLE * power_of(sweeps).sum(), []
-        for done in range(rounds):
-            weights = (picture / (picture.max() + 1e-30) + max(_FIRST_FLOOR / 10**done, _LAST_FLOOR)).astype(np.float32)
-            image, left = conjugate_gradients(
-                self._heard.forward,
-                self._heard.adjoint,
-                sweeps,
-                weights,
-                _STEPS,
-                negligible,
-                part_of(progress, done, rounds),
-            )
-            picture = abs(image) ** _SHARPENING
-            if done >= rounds - 2:
-                # What the image leaves unexplained belongs to no region, and passes unchanged unless one is chosen.
-                patterns.append(
-                    scale * (self.radiated.forward(image * self._kept) + (left if self._passes_the_rest else 0))
-                )
-        return Fitted(scale * image * self._kept, patterns[1], patterns[0], scale * left)
+        sweeps = np.multiply(measured, 1 / scale, dtype=np.complex64)
+        short, patterns = reduced(self._heard, sweeps), []
+        negligible = _NEGLIGIBLE * power_of(sweeps).sum()
+        if self._is_determined:
+            images = _by_least_squares(short, picture, negligible, progress)
+        else:
+            rounds = _ROUNDS if sweeps.shape[-1] > 1 else _ROUNDS_WITHOUT_RANGE
+            images = _by_sharpening(short, picture, rounds, negligible, progress)
+        for image in images:
+            left = sweeps - self._heard.forward(image)
+            patterns.append(self.radiated.forward(image * self._kept))
+            # What the image leaves unexplained belongs to no region, and passes unchanged unless one is chosen.
+            patterns[-1] += left if self._passes_the_rest else 0
+        return Fitted(scale * image * self._kept, scale * patterns[1], scale * patterns[0], scale * left)
+
+
+def _by_sharpening(
+    problem: Reduced, picture: Real, rounds: int, negligible: float, progress: Progress | None
+) -> list[Complex]:
+    """The images of the last two rounds."""
+    images: list[Complex] = []
+    for done in range(rounds):
+        weights = (picture / (picture.max() + 1e-30) + max(_FIRST_FLOOR / 10**done, _LAST_FLOOR)).astype(np.float32)
+        image, _ = conjugate_gradients(
+            problem.path.forward,
+            problem.path.adjoint,
+            problem.samples,
+            weights,
+            _STEPS,
+            negligible,
+            part_of(progress, done, rounds),
+        )
+        images, picture = [*images[-1:], image], abs(image) ** _SHARPENING
+    return images
+
+
+def _by_least_squares(problem: Reduced, picture: Real, negligible: float, progress: Progress | None) -> list[Complex]:
+    """An image, and the same taken further."""
+    images, left = [], problem.samples
+    weights = np.sqrt(picture / (picture.max() + 1e-30) + _FIRST_FLOOR).astype(np.float32)
+    for done, steps in enumerate(_PLAIN_STEPS):
+        image, left = conjugate_gradients(
+            problem.path.forward, problem.path.adjoint, left, weights, steps, negligible, part_of(progress, done, 2)
+        )
+        images.append(image)
+    return [images[0], images[0] + images[1]]
+
+
+def _is_determined(capture: Capture, grid: Grid) -> bool:
+    """A whole circle in fine steps measures every spatial frequency in the band, and leaves no pixel in doubt."""
+    resolution = resolution_of(capture)
+    if grid.z_m is not None or resolution.range_extent_m is None or resolution.cross_range_extent_m is None:
+        return False
+    geometry = geometry_of(capture)
+    aspect_rad = np.sort(geometry.aspect_rad())
+    widest_rad = np.diff(aspect_rad, append=aspect_rad[0] + 2 * np.pi).max()
+    radius_m = np.hypot(*(abs(axis_m).max() for axis_m in grid.axes_m))
+    is_fine = widest_rad * wavenumber(capture.frequency_hz).max() * radius_m < np.pi
+    return bool(is_fine and 2 * radius_m < resolution.range_extent_m)
 
 
 def _inside(grid: Grid, region: Region) -> Mask:

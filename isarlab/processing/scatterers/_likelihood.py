@@ -1,12 +1,15 @@
 """Maximum-likelihood places and amplitudes of a given number of points, by Levenberg-Marquardt."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from isarlab.core import Complex, Real, row_blocks
+from isarlab.core import Complex, Real, phasor, row_blocks
 from isarlab.processing._point_echo import PointEcho
+from isarlab.processing._spectrum import power_of
+from isarlab.processing.scatterers._even_sweeps import are_even, residual_and_sums
 
 # Up to this many samples times points, all is double precision and the normal matrix is made anew at each step.
 SMALL_PROBLEM = 1 << 18
@@ -27,9 +30,9 @@ class Fit:
     residual: Complex
     gram: Complex
 
-    @property
+    @cached_property
     def misfit(self) -> float:
-        return float(np.sum(abs(self.residual) ** 2, dtype=np.float64))
+        return float(np.sum(power_of(self.residual), dtype=np.float64))
 
     def normal_matrix(self) -> Real:
         """For the parameters x, y, real and imaginary amplitude, each for all points."""
@@ -42,6 +45,7 @@ class Likelihood:
 
     def __init__(self, echo: PointEcho, cells: tuple[float, float], spreading: bool = False) -> None:
         self.echo, self.cells, self.spreading = echo, cells, spreading
+        self._in_rows = echo.is_still and are_even(echo.wavenumbers)
 
     def at(self, samples: Complex, places: Complex, ridge: float = 0.0) -> tuple[Fit, Complex]:
         """The best amplitudes for fixed places, and the residual's products with the Gram matrix's vectors."""
@@ -60,6 +64,7 @@ class Likelihood:
         if places.size == 0:
             return Fit(places, places, samples, np.zeros((0, 0), complex))
         count, small = places.size, samples.size * places.size <= SMALL_PROBLEM
+        samples = samples if small else samples.astype(np.complex64, copy=False)
         fit, products = self.at(samples, places, ridge)
         cost, damping, drift = fit.misfit + ridge * float(np.sum(abs(fit.amplitudes) ** 2)), 1e-4, 0.0
         for _ in range(most_steps if small else min(most_steps, 10)):
@@ -105,6 +110,8 @@ class Likelihood:
         count, k = places.size, self.echo.wavenumbers
         carrier = self.echo.carrier(places)
         real: Any = np.float64 if samples.size * count <= SMALL_PROBLEM else np.float32
+        if real is np.float32 and self._in_rows:
+            return self._evaluate_in_rows(samples, places, amplitudes, with_gram)
         kind = np.result_type(real, np.complex64)
         k_x = k if self.echo.in_metres else np.ones_like(k)
         moments = np.stack([np.ones_like(k), k_x, k], axis=1).astype(kind)
@@ -143,6 +150,28 @@ class Likelihood:
             (vectors @ vectors.conj().T).astype(complex) * samples.size / vectors.shape[1],
             products.ravel(),
         )
+
+    def _evaluate_in_rows(
+        self, samples: Complex, places: Complex, amplitudes: Complex, with_gram: bool
+    ) -> tuple[Complex, Complex, Complex]:
+        """The same, several times as fast."""
+        k, carrier, paths = self.echo.wavenumbers, self.echo.carrier(places), self.echo.paths(places, slice(None))
+        sizes = paths.spreading if self.spreading else np.ones((1, 1, 1))
+        residual, (plain, by_k) = residual_and_sums(samples, k, paths, carrier[0], sizes, amplitudes)
+        sloped = (by_k if self.echo.in_metres else plain) * paths.by_x[..., 0], by_k * paths.by_y[..., 0]
+        products = np.sum([plain, *sloped], axis=2)
+        products[1:] -= carrier[1:] * products[0]
+        if not with_gram:
+            return residual, np.zeros((0, 0), complex), products.ravel()
+        wanted = min(max(_SKETCH_SAMPLES, 100 * places.size), samples.size)
+        rows, columns = np.divmod(np.random.default_rng(0).choice(samples.size, wanted, replace=False), k.size)
+        range_m, doppler_rad, by_x, by_y, size = (
+            np.broadcast_to(part[..., 0], plain.shape)[:, rows] for part in (*paths[:4], sizes)
+        )
+        echoes = phasor(range_m * k[columns] + doppler_rad - carrier[0, :, None]) * size.astype(np.float32)
+        slopes = np.array([by_x * (k[columns] if self.echo.in_metres else 1), by_y * k[columns]]) - carrier[1:, :, None]
+        vectors = np.concatenate([echoes, *(echoes * slopes.astype(np.float32))])
+        return residual, (vectors @ vectors.conj().T).astype(complex) * samples.size / wanted, products.ravel()
 
 
 def _columns(amplitudes: Complex) -> tuple[Any, np.ndarray]:

@@ -3,11 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
+from scipy.sparse.linalg import lsqr
 
 from isarlab import Capture, Grid, InputError, Projector
 from tests.support import C, circle, double_sum, echo, error_db, noise
 
-FAR, CIRCLE, ANY = "far-field", "near-field circle", "any-position"
+FAR, CIRCLE, FACTORISED, ANY = "far-field", "near-field circle", "factorised", "any-position"
 RANDOM = np.random.default_rng(5)
 BAND = np.linspace(8e9, 12e9, 48)
 SECTOR = np.linspace(-9, 14, 57)
@@ -50,7 +51,7 @@ CASES = {
     "rail": (ANY, {"antenna_m": RAIL, "reference_range_m": 0}, Grid(np.linspace(-1, 1, 37), np.linspace(0, 1, 19))),
     "bistatic rail": (ANY, {"antenna_m": RAIL, "receiver_m": RAIL[::-1] * [0.5, 1, 0] + [2, 0, 0]}, OFF_CENTRE),
     "bistatic circle": (ANY, {"antenna_m": circle(SECTOR, 4), "receiver_m": circle(SECTOR + 5, 4)}, CENTRED),
-    "orbit": (ANY, {"antenna_m": RAIL * 1.5e5}, Grid(np.linspace(-90, 90, 7), np.linspace(-50, 70, 6))),
+    "orbit": (FACTORISED, {"antenna_m": RAIL * 1.5e5}, Grid(np.linspace(-90, 90, 7), np.linspace(-50, 70, 6))),
     "one column": (ANY, {"antenna_m": RAIL}, Grid([0.1], np.linspace(-1, 1, 600))),
 }
 
@@ -166,6 +167,28 @@ def test_progress_reaches_its_total():
     capture, calls = capture_of({"antenna_m": RAIL}), []
     Projector(capture, CENTRED).adjoint(np.stack([capture.samples[0]] * 2), progress=lambda *call: calls.append(call))
     assert calls == [(41, 82), (82, 82)]
+
+
+def test_scipy_s_solver_recovers_an_image_through_the_operator():
+    grid, values = Grid(np.linspace(-0.2, 0.2, 7), np.linspace(-0.2, 0.2, 6)), noise((6, 7))
+    capture = capture_of({"angle_deg": SECTOR, "range_m": 4})
+    echoes = sum(values[i, j] * echo(capture, grid.x_m[j], grid.y_m[i]) for i, j in np.ndindex(grid.shape))
+    found = lsqr(Projector(capture, grid).as_linear_operator(), echoes.ravel(), iter_lim=30)[0]
+    assert error_db(found.reshape(grid.shape), values) < -60
+
+
+@pytest.mark.parametrize("range_m", [None, 4], ids=["far", "circle"])
+@pytest.mark.parametrize(
+    "angle_deg", [SECTOR[::-1], WHOLE / 4, np.arange(-180, 180, 0.5)], ids=["sector", "quarter", "whole"]
+)
+def test_many_frequencies_on_a_small_grid_give_the_same_least_squares_problem(angle_deg, range_m):
+    capture = capture_of({"angle_deg": np.delete(angle_deg, 7), "range_m": range_m}, np.linspace(8e9, 12e9, 201))
+    grid, samples = Grid(np.linspace(-0.2, 0.2, 5), np.linspace(-0.1, 0.2, 4)), capture.samples[0].astype(np.complex64)
+    projector, values = assert_is_the_double_sum(capture, grid), noise(grid.shape).astype(np.complex64)
+    short = projector._reduced(samples)
+    assert short.samples.size < samples.size / 2
+    gradient = short.path.adjoint(short.samples) - short.there_and_back(values)
+    assert error_db(gradient, projector.adjoint(samples - projector.forward(values))) < -70
 
 
 def test_refusals():
