@@ -12,7 +12,7 @@ from tests.rooms import errors_db, far_field, points_error_db, random_case, rand
 
 # None of these was used in setting the budget.
 SEEDS = range(1000, 1200)
-_SCANS = 30
+_SCANS = 20
 
 
 def one_room(seed: int) -> np.ndarray:

@@ -42,7 +42,7 @@ class ProgressBar:
 
     def __call__(self, done: int, total: int) -> None:
         if self._bar is None:
-            if time.monotonic() - self._last_s < _BAR_AFTER_S:
+            if time.monotonic() - self._last_s < min(_BAR_AFTER_S, _LOG_EVERY_S):
                 return
             from rich.console import Console  # Slow to import.
             from rich.progress import Progress
