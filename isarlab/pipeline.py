@@ -303,7 +303,7 @@ def form_image(
     axes: dict[str, Any] = {cross_range_axis(capture): grid.x_m}
     if has_geometry(capture):
         if method != "music":
-            values = values / mean_gain(capture, grid, chosen.get("window", "none"))
+            values = values * (1 / mean_gain(capture, grid, chosen.get("window", "none")))
         if weights is not None:
             values, chosen["range_weighting"] = values * weights, range_weighting
         if frame and frame.zone:

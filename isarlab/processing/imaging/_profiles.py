@@ -14,7 +14,7 @@ from isarlab.core import (
     phasor,
     require_memory,
     require_phase,
-    thread_count,
+    row_blocks,
     typical_step,
     valid_samples,
     wavenumber,
@@ -56,11 +56,14 @@ def _profiles_on(capture: Capture, window: str, range_m: Real) -> RangeProfiles:
     per_bin_rad, modes = wavenumbers * (range_m[1] - range_m[0]), np.arange(range_m.size) - range_m.size // 2
     on_steps_rad = per_bin_rad[0] + 2 * np.pi * np.arange(frequencies) / range_m.size
     if range_m.size >= frequencies and abs(per_bin_rad - on_steps_rad).max() * range_m.size < PHASE_TOLERANCE_RAD:
-        values = np.zeros((channels, pulses, range_m.size), np.complex64)
-        to_first = to_middle * phasor(modes[0] * (on_steps_rad - per_bin_rad[0]))
-        np.multiply(valid_samples(capture), to_first, out=values[..., :frequencies], dtype=np.complex64)
-        spectra = scipy.fft.ifft(values, norm="forward", overwrite_x=True, workers=thread_count())
-        np.multiply(spectra, phasor(modes * per_bin_rad[0]), out=values)
+        values = np.empty((channels, pulses, range_m.size), np.complex64)
+        to_first = np.broadcast_to(
+            to_middle * phasor(modes[0] * (on_steps_rad - per_bin_rad[0])), (pulses, frequencies)
+        )
+        samples, carrier = valid_samples(capture), phasor(modes * per_bin_rad[0])
+        for rows in row_blocks(pulses, channels * range_m.size):
+            sweeps = np.multiply(samples[:, rows], to_first[rows], dtype=np.complex64)
+            np.multiply(scipy.fft.ifft(sweeps, range_m.size, norm="forward"), carrier, out=values[:, rows])
         values.flags.writeable = False
         return RangeProfiles(values, range_m)
     sweeps = np.multiply(valid_samples(capture), to_middle, dtype=np.complex64).reshape(-1, frequencies)

@@ -10,6 +10,8 @@ from isarlab.core import BUDGET_TERMS, DB_PER_NEPER, CalibrationErrors, Capture,
 from isarlab.processing._spectrum import power_of
 
 _RAYLEIGH_DB = 5.57
+# Pulses and frequencies, from the middle, to measure the noise by.
+_ENOUGH = 512
 
 
 @dataclass
@@ -35,16 +37,18 @@ class Budget:
 
     def write_in_decibels(self, values: Complex, budget_db: Real) -> None:
         """Fills (term, pulse, frequency), whose root sum of squares is the uncertainty."""
+        adding = {term: amplitude for term, amplitude in self.adding.items() if np.any(amplitude)}
         for rows in row_blocks(*values.shape):
             level = (abs(values[rows]) + 1e-30).astype(np.float32)
-            shares = {term: _part(amplitude, values, rows) / level for term, amplitude in self.adding.items()}
+            shares = {term: _part(amplitude, values, rows) / level for term, amplitude in adding.items()}
             # Past this, a share's square would overflow, and says nothing more.
             shares = {term: np.minimum(share, 1e15) for term, share in shares.items()}
-            whole = np.sqrt(sum(map(np.square, shares.values()))) + np.float32(1e-12)
+            whole = np.sqrt(sum(map(np.square, shares.values()), np.zeros_like(level))) + np.float32(1e-12)
             per_share_db = _in_decibels(whole) / whole
             for term, its_db in zip(BUDGET_TERMS, budget_db, strict=True):
-                scaling_db = _part(self.scaling_db.get(term, 0.0), values, rows)
-                its_db[rows] = np.sqrt(scaling_db**2 + (per_share_db * shares.get(term, 0)) ** 2)
+                its_db[rows] = _part(self.scaling_db.get(term, 0.0), values, rows)
+                if term in shares:
+                    its_db[rows] = np.sqrt(its_db[rows] ** 2 + (per_share_db * shares[term]) ** 2)
 
 
 def _part(figure: Real | float, values: Complex, rows: slice) -> Real:
@@ -68,6 +72,7 @@ def noise_power_of(capture: Capture, sweeps: Complex, unexplained: Complex | Non
     left = sweeps if unexplained is None else unexplained
     if left.size < 8:
         return 0.0
+    left = left[*(slice(max(0, size - _ENOUGH) // 2, (size + _ENOUGH) // 2) for size in left.shape)]
     window = np.outer(*(np.kaiser(size, 9) if size >= 8 else np.ones(size) for size in left.shape))
     return float(
         np.median(power_of(scipy.fft.fft2(np.multiply(left, window, dtype=np.complex64))))

@@ -13,7 +13,8 @@ from isarlab.core import Capture, Complex, Grid, Real, geometry_of, wavenumber
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import ProjectionPath, even_step
 
-_DRAWS = 12
+# A large pattern makes do with fewer, as each takes as long as a step of the fit.
+_DRAWS, _DRAWS_IF_LARGE, _LARGE = 12, 6, 500_000
 # Places nearer together than this many wavelengths are taken to be one part.
 _PART_WAVELENGTHS = 1.5
 # Relative errors of a solid part's echo: the least, that for each wavelength that a shadow's edge moves, and the most.
@@ -44,14 +45,15 @@ def parts_of_image(image: Complex, values: Complex, grid: Grid, radiated: Projec
     pixels_m = np.array([even_step(axis_m) or wavelength_m for axis_m in grid.axes_m])
     # Of the real and the imaginary part, in turn.
     squares = np.zeros((len(values), 2 * values.shape[1]), np.float32)
-    for _ in range(_DRAWS):
+    draws = _DRAWS if values.size < _LARGE else _DRAWS_IF_LARGE
+    for _ in range(draws):
         errors = gaussian_filter(
             random.standard_normal(grid.shape), _PART_WAVELENGTHS * wavelength_m / pixels_m / 2, mode="wrap"
         )
         change = radiated.forward(image * (errors / np.sqrt(np.mean(errors**2))).astype(np.float32))
         parts = np.multiply(change, along, out=change).view(np.float32)
         squares += np.square(parts, out=parts)
-    return Parts(np.sqrt(squares[:, ::2] / _DRAWS), np.sqrt(squares[:, 1::2] / _DRAWS))
+    return Parts(np.sqrt(squares[:, ::2] / draws), np.sqrt(squares[:, 1::2] / draws))
 
 
 def undoing_phase_of(values: Complex) -> Complex:
