@@ -38,8 +38,6 @@ def isarlab_bench(
             simulation = benches.enter_context(simulated(read_for_simulation(campaign_file)[0]))
             addressed = tmp_path_factory.mktemp("bench") / "campaign.yaml"
             addressed.write_bytes(simulation.campaign_text())
-            return ServedBench(
-                addressed, {role: getattr(simulation.campaign, role).address for role in simulation.instruments}
-            )
+            return ServedBench(addressed, simulation.addresses)
 
         yield serve

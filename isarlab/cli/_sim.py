@@ -28,9 +28,8 @@ def sim(
     with simulated(campaign, own_ports=not free_ports) as simulation, suppress(KeyboardInterrupt):
         if output:
             files.write(simulation.campaign_text(), output)
-        for role in simulation.instruments:
-            if settings := simulation.campaign.instrument(role):
-                say(f"{role:<10} {settings.address}")
+        for role, address in simulation.addresses.items():
+            say(f"{role:<10} {address}")
         say("Serving; Ctrl-C stops.")
         while True:
             time.sleep(1)

@@ -48,6 +48,8 @@ class Simulation:
     bench: Bench
     instruments: dict[str, Any]
     radio: SimulatedRadio
+    addresses: dict[str, str]
+    """By role: 'radar', 'tracker' or an axis's name."""
 
     def access(self, access: Access, prompt: Callable[[str], str] | None = None) -> Access:
         """With the operator and the SDR, which have no address, simulated too. `prompt` hears each question."""
@@ -127,6 +129,7 @@ def simulated(
             bench,
             instruments,
             SimulatedRadio(bench, simulation.ideal, campaign.radar.address),
+            addresses,
         )
 
 

@@ -292,3 +292,8 @@ def test_a_script_moves_each_axis_and_may_bring_its_own(here):
     isarlab.acquire(small(), "run.npz", simulate=True, table={"height": (lift := Lift())})
     assert lift.visited_mm == (0, 50, 100, 150)
     assert load("run.npz").readings["height_m"][-1] == 0.15
+
+
+def test_the_fixture_serves_axes_that_share_a_controller(isarlab_bench):
+    addresses = isarlab_bench(small()).addresses
+    assert addresses["height"] == addresses["turntable"] != addresses["radar"]

@@ -5,11 +5,14 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from isarlab import Capture, Grid, InputError, IsarlabWarning, bounds, find_scatterers, form_image, load
+from isarlab.processing._point_echo import PointEcho
 from isarlab.processing.scatterers import _hua
+from isarlab.processing.scatterers._likelihood import Likelihood
 from tests.hua import HUAS_ANGLE, HUAS_FREQUENCIES, huas_rotating, huas_three, matched
 from tests.support import (
     POINTS,
     circle,
+    error_db,
     noise,
     peak_near,
     point_capture,
@@ -180,3 +183,16 @@ def test_measured_points_lie_on_the_images_peaks(name):
         on_top.append(level[row, column] > 0.5 * level[row - 4 : row + 5, column - 4 : column + 5].max())
     # The rest are second points within a brighter one's main lobe.
     assert np.mean(on_top) >= 0.8
+
+
+@pytest.mark.parametrize("geometry", [{"range_m": 3}, {}, None], ids=["near", "far", "Doppler"])
+def test_the_sums_by_rows_are_the_plain_ones(geometry):
+    arrays = {} if geometry is None else {"angle_deg": np.linspace(9, -9, 410), **geometry}
+    capture = Capture(noise((410, 331)), np.linspace(8e9, 12e9, 331), **arrays)
+    by_rows, plain = (Likelihood(PointEcho(capture), (0.03, 0.03), spreading=True) for _ in range(2))
+    plain._in_rows = False
+    asked = capture.samples[0], np.array([0.2 - 0.1j, -0.3 + 0.25j]), np.array([1j, 0.5]), True
+    (left, gram, products), expected = by_rows._evaluate(*asked), plain._evaluate(*asked)
+    assert error_db(left, expected[0]) < -80
+    assert error_db(gram, expected[1]) < -25  # Each is a sketch.
+    assert error_db(products, expected[2]) < -70

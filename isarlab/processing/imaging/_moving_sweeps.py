@@ -8,7 +8,6 @@ can take those. The centre's own motion, which may be many wavelengths, is put b
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator
 from scipy.special import gammaln
 
 from isarlab.core import (
@@ -25,6 +24,7 @@ from isarlab.core import (
     wavenumber,
 )
 from isarlab.processing._trajectory import trajectory
+from isarlab.processing.imaging._gain_in_space import interpolation
 from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD, ProjectionPath
 
 _MOST_INSTANTS = 64
@@ -39,7 +39,7 @@ class MovingSweeps:
 
         count = _instants_needed(start, antennas_after(delays_s[-1:])[:, :, 0], grid, float(wavenumbers.max()))
         instants_s = delays_s[-1] * (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
-        self._weights = BarycentricInterpolator(instants_s, np.eye(count))(delays_s).T.astype(np.float32)
+        self._weights = interpolation(instants_s, delays_s).T.astype(np.float32)
         antennas_m = antennas_after(instants_s).reshape(len(start.antennas_m), -1, 3)
         self._still = plan_still(Geometry(antennas_m, np.zeros(antennas_m.shape[1]), start.far_field))
         self.name = self._still.name

@@ -32,10 +32,12 @@ from isarlab.processing.imaging._search_space import PIXELS_PER_CELL, SearchSpac
 _STAGES = 8
 _REWEIGHTED_STAGES = 3
 _STEPS_PER_STAGE = 20
-_REFIT_STEPS, _POWER_STEPS = 8, 12
+_REFIT_STEPS = 8
+# With no gaps many eigenvalues lie near the largest, so fewer steps come as close to it.
+_POWER_STEPS, _POWER_STEPS_IF_GAPLESS = 12, 6
 # With no gaps, a stage ends once no pixel's residual is farther than this share of the level from where it should be.
 # Across gaps the sidelobes clear slowly, and need every step.
-_SETTLED, _FEWEST_STEPS = 0.45, 5
+_SETTLED, _FEWEST_STEPS = 0.55, 5
 # Points off the grid are not modelled better than this, however little noise there is.
 _DYNAMIC_RANGE = 10 ** (-50 / 20)
 _LOBE_DEVIATIONS = 4.5
@@ -121,7 +123,7 @@ def _largest_gain(space: SearchSpace) -> float:
     values = np.random.default_rng(0).standard_normal(space.grid.shape).astype(np.complex64)
     silence = np.zeros((space.capture.valid.sum(), space.capture.frequency_hz.size), np.complex64)
     problem = space.least_squares(silence)
-    for _ in range(_POWER_STEPS):
+    for _ in range(_POWER_STEPS_IF_GAPLESS if _is_gapless(space.capture) else _POWER_STEPS):
         values = problem.there_and_back(values / np.linalg.norm(values)) / np.float32(silence.size)
     return 1.15 * float(np.linalg.norm(values))
 

@@ -43,7 +43,7 @@ Region = Sequence[float]
 
 _STEPS, _ROUNDS = 40, 2
 # Where no sharpening is needed, mild weights settle soonest: these steps do better than both rounds above.
-_PLAIN_STEPS = 15, 3
+_PLAIN_STEPS = 19, 2
 # One frequency tells a point's range, and so its spreading, only once the image has shrunk to points.
 _ROUNDS_WITHOUT_RANGE = 10
 # Each round weights the pixels by the last image to this power. At 1 it would tend to the least sum of amplitudes.

@@ -7,6 +7,7 @@ from hypothesis import given, settings, strategies as st
 from isarlab import Capture, Grid, Projector, form_image, load
 from isarlab.core._geometry import geometry_of, wavenumber
 from isarlab.processing.imaging._factorised import plan_factorised
+from isarlab.processing.imaging._patches import Patches
 from tests.support import circle, echo_at, error_db, lattice, noise, public_data
 
 BAND, SECTOR, WHOLE = np.linspace(8e9, 12e9, 96), np.linspace(31, 8, 201), np.arange(0, 360, 1.2)
@@ -100,3 +101,10 @@ def test_an_antenna_in_the_grid_is_left_to_the_kernel():
 def test_gotcha_takes_a_fast_path():
     image = form_image(load(next(public_data("gotcha").glob("*.yaml"))))
     assert image.provenance.steps[-1].settings["path"] == "factorised"
+
+
+def test_a_grid_that_is_too_coarse_for_its_waves_is_widened_or_declined(monkeypatch):
+    along = Patches.along
+    monkeypatch.setattr(Patches, "along", lambda *given: 0.7 * along(*given))
+    capture = capture_of(CASES["two horns"])
+    assert_is_the_double_sum(Projector(capture, GRID), capture, GRID)

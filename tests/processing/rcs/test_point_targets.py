@@ -1,11 +1,13 @@
 """The far field of points, from their plain sum."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from isarlab import Capture, calibrate, measure_calibration, rcs
 from tests.chamber import bench, far_field, sweeps, worst_db
-from tests.support import C
+from tests.support import C, echo_at
 
 TARGET = [(0.5, 0.0, -10), (-0.45, 0.1, -12), (0.1, -0.4, -15), (-0.2, 0.42, -13), (0.0, 0.0, -18)]
 
@@ -42,3 +44,12 @@ def test_a_region_is_kept_or_removed():
     for pattern, points in ((rcs(capture, keep_m=around), TARGET[-1:]), (rcs(capture, remove_m=around), TARGET[:-1])):
         true = far_field(points, angle_deg, 10e9)[pattern.trusted, 0]
         assert worst_db(pattern.values[0, pattern.trusted, pattern.nearest(10e9)], true) < 0.5
+
+
+def test_a_whole_circle_in_fine_steps_and_many_frequencies():
+    points, angle_deg = [(0.15, -0.1, -10), (-0.12, 0.05, -14)], np.arange(360, 0, -0.5)
+    empty = Capture(np.zeros((720, 161)), np.linspace(8e9, 12e9, 161), angle_deg=angle_deg, range_m=2, scale="sqrt(m2)")
+    pattern = rcs(replace(empty, samples=sum(10 ** (db / 20) * echo_at(empty, [x, y, 0], True) for x, y, db in points)))
+    truth = far_field(points, angle_deg, empty.frequency_hz)
+    assert np.linalg.norm(pattern.values[0] - truth) < 0.01 * np.linalg.norm(truth)
+    assert np.mean(abs(20 * np.log10(abs(pattern.values[0] / truth))) < 2 * pattern.uncertainty_db[0]) > 0.95
