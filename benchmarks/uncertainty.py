@@ -43,7 +43,7 @@ def print_coverage(kinds: dict, error_db: np.ndarray, stated_db: np.ndarray, eac
     ]
     print_table(["Trusted rows", "Within two deviations", "Median stated", "Median error"], rows)
     by_room = np.array([np.mean(abs(one[0]) <= 2 * one[1]) for one in each])
-    print(f"{np.sum(by_room < 0.9)} of {len(each)} rooms are under 90 %, and the worst has {by_room.min():.0%}\n")
+    print(f"{np.sum(by_room < 0.9)} of {len(each)} are under 90 %, and the worst has {by_room.min():.0%}\n")
 
 
 def one_scan(seed: int) -> np.ndarray:

@@ -46,6 +46,11 @@ CASES = {
     "grid at the antenna": (ANY, {"angle_deg": SECTOR, "range_m": 2.6}, WRAPPING),
     "antenna in the grid": (ANY, {"angle_deg": WHOLE, "range_m": 0.8}, WRAPPING),
     "uneven grid": (ANY, {"angle_deg": SECTOR, "range_m": 4}, UNEVEN_GRID),
+    "all but even": (
+        CIRCLE,
+        {"angle_deg": np.arange(0, 360, 0.5) + RANDOM.normal(0, 1e-3, 720), "range_m": 3},
+        CENTRED,
+    ),
     "wobbling range": (ANY, {"angle_deg": SECTOR, "range_m": 4 + 1e-5 * UNEVEN}, CENTRED),
     "elevated": (ANY, {"antenna_m": circle(SECTOR, 4, 0.05)}, OFF_CENTRE),
     "rail": (ANY, {"antenna_m": RAIL, "reference_range_m": 0}, Grid(np.linspace(-1, 1, 37), np.linspace(0, 1, 19))),
