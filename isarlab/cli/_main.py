@@ -74,9 +74,8 @@ def _isarlab(
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    if (
-        words is None
-    ):  # The process is ours. Looking for cycles among the libraries' objects takes a tenth of a short run.
+    if words is None:
+        # The process is ours. Looking for cycles among the libraries' objects takes a tenth of a short run.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
     words = list(sys.argv[1:] if words is None else words) or ["--help"]

@@ -62,34 +62,35 @@ class NufftNd:
 
     def to_modes(self, strengths: Complex) -> Complex:
         result = np.empty(self._modes, np.complex64)
-
-        def transform(part: Complex, axis: int, place: tuple[slice, ...]) -> None:
-            if axis < 0:
-                np.multiply(part, self._gain_across(place), out=result[place], casting="same_kind")
-                return
-            part = scipy.fft.ifft(part, axis=axis, norm="forward", overwrite_x=True, workers=self._workers)
-            for modes, fine in self._halves(axis):
-                transform(part[(*[slice(None)] * axis, fine)], axis - 1, (modes, *place))
-
-        transform(self._plan.execute(np.ascontiguousarray(strengths, self._plan.dtype)), len(self._modes) - 1, ())
+        spread = self._plan.execute(np.ascontiguousarray(strengths, self._plan.dtype))
+        self._transform_to(result, spread, len(self._modes) - 1, ())
         result *= self._gains[0].reshape(-1, *[1] * (result.ndim - 1))
         return result
 
     def to_points(self, modes: Complex) -> Complex:
-        def transform(part: Complex, axis: int, place: tuple[slice, ...]) -> None:
-            if axis < 0:
-                np.multiply(modes[place], self._gain_across(place), out=part)
-                part *= self._gains[0][place[0]].reshape(-1, *[1] * (part.ndim - 1))
-                return
-            for its_modes, fine in self._halves(axis):
-                transform(part[(*[slice(None)] * axis, fine)], axis - 1, (its_modes, *place))
-            transformed = scipy.fft.fft(part, axis=axis, overwrite_x=True, workers=self._workers)
-            if not np.may_share_memory(transformed, part):
-                part[:] = transformed
-
         whole = np.zeros(self._fine, self._plan.dtype)
-        transform(whole, len(self._modes) - 1, ())
+        self._transform_from(modes, whole, len(self._modes) - 1, ())
         return self._plan.execute_adjoint(whole).astype(np.complex64, copy=False)
+
+    # Methods, as a closure that calls itself is a cycle, which would keep its image until the next collection.
+    def _transform_to(self, result: Complex, part: Complex, axis: int, place: tuple[slice, ...]) -> None:
+        if axis < 0:
+            np.multiply(part, self._gain_across(place), out=result[place], casting="same_kind")
+            return
+        part = scipy.fft.ifft(part, axis=axis, norm="forward", overwrite_x=True, workers=self._workers)
+        for modes, fine in self._halves(axis):
+            self._transform_to(result, part[(*[slice(None)] * axis, fine)], axis - 1, (modes, *place))
+
+    def _transform_from(self, modes: Complex, part: Complex, axis: int, place: tuple[slice, ...]) -> None:
+        if axis < 0:
+            np.multiply(modes[place], self._gain_across(place), out=part)
+            part *= self._gains[0][place[0]].reshape(-1, *[1] * (part.ndim - 1))
+            return
+        for its_modes, fine in self._halves(axis):
+            self._transform_from(modes, part[(*[slice(None)] * axis, fine)], axis - 1, (its_modes, *place))
+        transformed = scipy.fft.fft(part, axis=axis, overwrite_x=True, workers=self._workers)
+        if not np.may_share_memory(transformed, part):
+            part[:] = transformed
 
     def _gain_across(self, place: tuple[slice, ...]) -> Real:
         """Of every axis but the first."""

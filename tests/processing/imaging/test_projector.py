@@ -1,3 +1,5 @@
+import gc
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -194,6 +196,24 @@ def test_many_frequencies_on_a_small_grid_give_the_same_least_squares_problem(an
     assert short.samples.size < samples.size / 2
     gradient = short.path.adjoint(short.samples) - short.there_and_back(values)
     assert error_db(gradient, projector.adjoint(samples - projector.forward(values))) < -70
+
+
+@pytest.mark.parametrize("case", ["far sector", "sector", "orbit", "rail"])
+def test_a_projection_is_freed_without_the_collector(case):
+    """The command collects seldom, and a solver projects hundreds of times."""
+    _, geometry, grid = CASES[case]
+    capture = capture_of(geometry)
+    projector = Projector(capture, grid)
+    projector.forward(projector.adjoint(capture.samples[0]))  # Loading the kernels leaves cycles of its own.
+    gc.disable()
+    try:
+        image = projector._path.adjoint(capture.samples[0].astype(np.complex64))
+        projector._path.forward(image)
+        watched = weakref.ref(image)
+        del image
+        assert watched() is None
+    finally:
+        gc.enable()
 
 
 def test_refusals():
