@@ -53,7 +53,7 @@ class Factorised:
     def __init__(
         self, patches: Patches, stages: list[Stage], geometry: Geometry, wavenumbers: Real, grid: Grid, spreading: bool
     ) -> None:
-        self.stages = stages
+        self._stages = stages
         self._references = [patches.references(stage.split) for stage in stages]
         self._axes_m = [
             (grid.x_m.copy(), grid.y_m.copy()),
@@ -81,9 +81,9 @@ class Factorised:
     def _image_of(self, samples: Complex, depth: int, patch: Patch, threads: int) -> Real:
         """With its carrier, on the grid of that depth. Depth 0 is the whole capture, on the caller's grid."""
         x_m, y_m = self._axes_m[depth]
-        if depth == len(self.stages):
+        if depth == len(self._stages):
             return self._leaves.image_of(samples, patch).reshape(2, y_m.size, x_m.size)
-        stage = self.stages[depth]
+        stage = self._stages[depth]
 
         def sum_of(children: list[Patch], threads: int) -> Real:
             total = np.empty((2, y_m.size, x_m.size), np.float32)
@@ -100,10 +100,10 @@ class Factorised:
         return total
 
     def _echoes_of(self, image: Real, samples: Complex, depth: int, patch: Patch, threads: int) -> None:
-        if depth == len(self.stages):
+        if depth == len(self._stages):
             self._leaves.echoes_of(image.reshape(2, -1), samples, patch)
             return
-        stage = self.stages[depth]
+        stage = self._stages[depth]
 
         def pass_on(children: list[Patch], threads: int) -> None:
             turned = np.empty_like(image)
@@ -124,7 +124,7 @@ class Factorised:
         _patch_kernels.turn(source, result, *self._axes_m[on], antennas_m[patch[0]], turns_per_m, adding)
 
     def _children(self, depth: int, patch: Patch) -> list[Patch]:
-        before, after = self.stages[depth - 1].split if depth else Split(0, 0), self.stages[depth].split
+        before, after = self._stages[depth - 1].split if depth else Split(0, 0), self._stages[depth].split
         groups, parts = (
             1 << after.pulse_halvings - before.pulse_halvings,
             1 << after.band_halvings - before.band_halvings,

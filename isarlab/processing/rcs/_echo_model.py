@@ -25,16 +25,14 @@ _SMALL_VOLUME = 5e6
 
 def echo_model(capture: Capture, geometry: Geometry, wavenumbers: Real, grid: Grid) -> ProjectionPath:
     """Echoes fall with distance and with the pattern, relative to the centre's. `geometry` may be denser in time."""
-    if geometry.far_field:
-        return plan_path(geometry, wavenumbers, grid)
+    in_plane = len(geometry.antennas_m) == 1 and not geometry.antennas_m[..., 2].any()
+    if geometry.far_field or (in_plane and not has_pattern(capture)):
+        return plan_path(geometry, wavenumbers, grid, spreading=True)
     places_m, aims_m = nodes_of(grid), aims_of(capture)
     aims_m = aims_m[np.arange(geometry.offset_m.size) * len(aims_m) // geometry.offset_m.size]
     flat = grid.z_m is None
     base, shortening = _one_antenna_in_the_plane(geometry) if flat else (_one_antenna_on_a_cylinder(geometry), 1.0)
     small = not flat and geometry.offset_m.size * math.prod(grid.shape) < _SMALL_VOLUME
-    in_plane = len(geometry.antennas_m) == 1 and not geometry.antennas_m[..., 2].any()
-    if in_plane and not has_pattern(capture):
-        return plan_path(geometry, wavenumbers, grid, spreading=True)
     range_m, base_m = _ranges_m(geometry, places_m), _ranges_m(base, places_m)
     path: ProjectionPath | None = None
     if not small and wavenumbers.max() * abs(range_m - shortening * base_m).max() <= _MOST_PHASE_RAD:

@@ -29,7 +29,7 @@ from isarlab.core import (
 from isarlab.processing._bands import in_trusted_band
 from isarlab.processing.imaging import check_request
 from isarlab.processing.rcs._budget import Budget, noise_power_of
-from isarlab.processing.rcs._cut import cut_of
+from isarlab.processing.rcs._cut import Cut, cut_of
 from isarlab.processing.rcs._extent import apparent_size_m
 from isarlab.processing.rcs._height import height_errors, low_target_m
 from isarlab.processing.rcs._parts import parts_of_sweeps
@@ -57,7 +57,7 @@ def rcs_pattern(capture: Capture, request: RcsRequest, progress: Progress | None
     if in_space and (correcting or request.elevation_deg is not None):
         cut = cut_of(capture, request.elevation_deg)
         if not (correcting or editing) and (cut.is_measured or range_m is not None or angles < _FEWEST_ANGLES):
-            capture, cut = with_pulses(with_pulses(capture, capture.valid), cut.pulses), None
+            capture, cut = _along(cut, capture), None
     imaging = editing or correcting or cut is not None
     result = through_image(capture, request, correcting, cut, progress) if imaging else _as_measured(capture)
 
@@ -110,7 +110,7 @@ def _of_levels(capture: Capture, request: RcsRequest) -> RcsPattern:
     if request.far_field and centre_range_m(capture) is not None:
         warn("the pattern is as measured, as levels with no phase cannot be turned into the far field")
     if request.elevation_deg is not None:
-        capture = with_pulses(with_pulses(capture, capture.valid), cut_of(capture, request.elevation_deg).pulses)
+        capture = _along(cut_of(capture, request.elevation_deg), capture)
     values = capture.samples[:, capture.valid]
     return RcsPattern(
         values=values,
@@ -129,6 +129,10 @@ def _of_levels(capture: Capture, request: RcsRequest) -> RcsPattern:
         channels=capture.channels,
         provenance=capture.provenance.after("rcs", field="as given"),
     )
+
+
+def _along(cut: Cut, capture: Capture) -> Capture:
+    return with_pulses(capture, np.flatnonzero(capture.valid)[cut.pulses])
 
 
 def _elevations_deg(capture: Capture, in_space: bool) -> Real | None:

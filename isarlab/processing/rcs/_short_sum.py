@@ -24,13 +24,13 @@ class ShortSum:
         on_pixels = vectors.conj().T.reshape(-1, *(axis.size for axis in nodes_m))
         for known_m, wanted_m in zip(nodes_m, grid.axes_m, strict=True):
             on_pixels = np.tensordot(on_pixels, interpolation(known_m, wanted_m), (1, 1)).astype(np.complex64)
-        self.terms = list(zip(on_samples.astype(np.complex64), on_pixels, strict=True))
+        self._terms = list(zip(on_samples.astype(np.complex64), on_pixels, strict=True))
 
     def forward(self, values: Complex) -> Complex:
-        return reduce(iadd, (samples * self._path.forward(pixels * values) for samples, pixels in self.terms))
+        return reduce(iadd, (samples * self._path.forward(pixels * values) for samples, pixels in self._terms))
 
     def adjoint(self, samples: Complex, progress: Progress | None = None) -> Complex:
-        return reduce(iadd, (pixels.conj() * self._path.adjoint(its.conj() * samples) for its, pixels in self.terms))
+        return reduce(iadd, (pixels.conj() * self._path.adjoint(its.conj() * samples) for its, pixels in self._terms))
 
 
 def nodes_of(grid: Grid) -> Real:
