@@ -14,6 +14,7 @@ from .core import (
     IsarlabError as IsarlabError,
     IsarlabWarning as IsarlabWarning,
     Plan as Plan,
+    PolarScatterer as PolarScatterer,
     Provenance as Provenance,
     RangeProfiles as RangeProfiles,
     RcsPattern as RcsPattern,
@@ -42,6 +43,7 @@ from .pipeline import (
     form_volume as form_volume,
     rcs as rcs,
 )
+from .processing import change_basis as change_basis
 from .processing.imaging import Projector as Projector, range_profiles as range_profiles
 from .workflows import dechirp as dechirp
 from .workflows.batches import batch as batch

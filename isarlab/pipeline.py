@@ -13,6 +13,7 @@ from isarlab.core import (
     Grid,
     Image,
     InputError,
+    PolarScatterer,
     Progress,
     RcsPattern,
     Real,
@@ -22,6 +23,7 @@ from isarlab.core import (
     geometry_of,
     has_geometry,
     is_raw_import,
+    matrix_rows,
     require_choice,
     require_phase,
     resolution_of,
@@ -29,7 +31,15 @@ from isarlab.core import (
     warn,
     with_antennas,
 )
-from isarlab.processing import DEFAULT_WINDOW, WINDOWS, centred_at_height, in_trusted_band, warn_if_radians
+from isarlab.processing import (
+    DEFAULT_WINDOW,
+    WINDOWS,
+    centred_at_height,
+    in_trusted_band,
+    warn_if_radians,
+    warn_unless_one_matrix,
+    within_sector,
+)
 from isarlab.processing.imaging import (
     Extent,
     backproject,
@@ -226,6 +236,7 @@ def form_image(
     interval: tuple[float, float] | str = "auto",
     rotation: str = "auto",
     z_m: float = 0.0,
+    sector_deg: tuple[float, float] | None = None,
     range_weighting: float = 0.0,
     beamwidth_deg: float | None = None,
     antenna_gain: ArrayLike | None = None,
@@ -250,6 +261,7 @@ def form_image(
         rotation: where neither geometry nor track is known, 'auto' estimates the turn from the data, for cross-range
             in metres; 'none' keeps Doppler, as the method 'range-doppler' does.
         z_m: the height of the plane that is imaged.
+        sector_deg: image only these angles, counter-clockwise from the first to the second.
         range_weighting: for a deep scene, multiply each pixel by its range to this power, such as 1.5.
         beamwidth_deg: as in `rcs`. The antennas' pattern is undone, so that a point reads the same anywhere.
         antenna_gain: likewise.
@@ -265,7 +277,7 @@ def form_image(
     if count is not None and method != "music":
         raise InputError("a count is only for the method 'music'")
     require_choice("rotation", rotation, ("auto", "none"))
-    capture = with_antennas(capture, beamwidth_deg, antenna_gain)
+    capture = within_sector(with_antennas(capture, beamwidth_deg, antenna_gain), sector_deg)
     if method in ("sparse", "music"):  # They have no window to hide the ends of the band.
         capture = in_trusted_band(capture)
     capture = prepare(
@@ -405,11 +417,14 @@ def find_scatterers(
     autofocus: str | None = None,
     beamwidth_deg: float | None = None,
     antenna_gain: ArrayLike | None = None,
+    sector_deg: tuple[float, float] | None = None,
+    joint: bool = True,
 ) -> ScattererFit:
     """Fit point scatterers to each channel, more finely than an image resolves them, over the trusted band.
 
     The result has `points`, strongest first, each with `x_m` (or its Doppler), `y_m`, `amplitude`, `phase_deg` and
     their standard errors, and `rcs_dbsm` if the capture is calibrated; and `residual_energy`, by channel.
+    Of a calibrated capture with HH, HV, VH and VV, each point has one place, and `matrices` gives its kind and tilt.
 
     Args:
         capture: the echoes.
@@ -420,13 +435,27 @@ def find_scatterers(
         autofocus: likewise.
         beamwidth_deg: likewise.
         antenna_gain: likewise.
+        sector_deg: likewise.
+        joint: false fits each polarisation on its own, as the matrix pencil's two arguments do.
     """
-    from isarlab.processing.scatterers import Request, scatterers_of
+    from isarlab.processing.scatterers import Request, matrices_of, scatterers_of
 
-    capture = in_trusted_band(prepare(with_antennas(capture, beamwidth_deg, antenna_gain), align, autofocus))
+    capture = within_sector(with_antennas(capture, beamwidth_deg, antenna_gain), sector_deg)
+    capture = in_trusted_band(prepare(capture, align, autofocus))
     warn_if_radians(capture)
-    points, residual = scatterers_of(capture, Request(count, window_lengths, refine))
-    provenance = capture.provenance.after("scatterers", count=len(points), refined=refine, estimated=count is None)
+    matrices: Sequence[PolarScatterer] = ()
+    if joint and refine and window_lengths is None and matrix_rows(capture.channels) and capture.scale == "sqrt(m2)":
+        warn_unless_one_matrix(capture)
+        points, residual, matrices = matrices_of(capture, count)
+    else:
+        points, residual = scatterers_of(capture, Request(count, window_lengths, refine))
+    provenance = capture.provenance.after(
+        "scatterers", count=len(matrices or points), refined=refine, estimated=count is None
+    )
     return ScattererFit(
-        points=tuple(points), axis=cross_range_axis(capture), residual_energy=residual, provenance=provenance
+        points=tuple(points),
+        axis=cross_range_axis(capture),
+        residual_energy=residual,
+        provenance=provenance,
+        matrices=tuple(matrices),
     )

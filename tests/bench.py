@@ -17,8 +17,8 @@ from isarlab.instruments import Connection
 from isarlab.sim_hardware._bench import Bench
 from isarlab.sim_hardware.instruments._registry import simulator_for
 from isarlab.sim_hardware.instruments._server import Server, lines
+from isarlab.sim_hardware.physics import Point, Scene
 from isarlab.sim_hardware.physics._antennas import Stand
-from isarlab.sim_hardware.physics._scene import Point, Scene
 
 VNAS = [name for name in _BUILT_IN["vna"] if name != "litevna"]
 TABLES = [name for name in _BUILT_IN["turntable"] if name not in ("manual", "text")]

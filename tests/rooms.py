@@ -7,9 +7,9 @@ import numpy as np
 from isarlab import Capture, Standard, calibrate, form_image, measure_calibration
 from isarlab.acquisition.campaign._lab import GeometrySettings
 from isarlab.acquisition.scans._geometry import geometry_arrays
-from isarlab.sim_hardware.physics._antennas import Stand
+from isarlab.sim_hardware.physics import Point, Scene, receiver_noise
+from isarlab.sim_hardware.physics._antennas import RADAR_CONSTANT_M, Stand
 from isarlab.sim_hardware.physics._room import Room
-from isarlab.sim_hardware.physics._scene import RADAR_CONSTANT_M, Point, Scene, receiver_noise
 from isarlab.sim_hardware.physics._shapes import Cylinder, Plate, Sphere
 from tests.support import C, noise
 

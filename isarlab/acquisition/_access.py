@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from isarlab.acquisition.campaign import InstrumentSettings
+from isarlab.acquisition.campaign import InstrumentSettings, PolarisationSettings
 from isarlab.drivers import Connection
 from isarlab.drivers.sdr import open_device
 
@@ -23,6 +23,7 @@ class Access:
         clock: the instruments' own time, by which a sweep is timed.
         own_radar: a script's own object, in place of a driver.
         own_tables: likewise, by the axis's name.
+        own_switch: a script's own function, which takes a channel's name and sets the polarisation.
     """
 
     prompt: Callable[[str], str] = input
@@ -32,8 +33,9 @@ class Access:
     clock: Callable[[], float] = time.perf_counter
     own_radar: Any = None
     own_tables: Mapping[str, Any] = field(default_factory=dict)
+    own_switch: Callable[[str], object] | None = None
 
-    def connection(self, role: str, settings: InstrumentSettings, **more: Any) -> Connection:
+    def connection(self, role: str, settings: InstrumentSettings | PolarisationSettings, **more: Any) -> Connection:
         def record(way: str, data: bytes) -> None:
             entry = {"time": round(time.time(), 4), "role": role, "way": way, "data": data.decode("latin-1")}
             if self.log:

@@ -64,7 +64,7 @@ def _check_radar(campaign: Campaign, access: Access) -> str:
         if "source_off" not in getattr(vna, "features", ()):
             vna.close()
             return f"{vna.identity}; not set up, as its driver would switch the source on"
-        radar: Radar = VnaRadar(vna, campaign.radar, access.clock, source_off=True)
+        radar: Radar = VnaRadar(vna, campaign, access, source_off=True)
     else:
         radar = open_radar(campaign, access, source_off=True)
     with closing(radar):

@@ -25,7 +25,7 @@ class OwnVna:
 
     def configure(self, request: SweepRequest) -> SweepSetup:
         self._shape = len(request.channels), request.points
-        with _faults_of(self.identity):
+        with faults_of(self.identity):
             setup = self._instrument.configure(request) if hasattr(self._instrument, "configure") else None
             if isinstance(setup, SweepSetup):
                 return setup
@@ -35,7 +35,7 @@ class OwnVna:
             return SweepSetup(frequency_hz, None, None, float(getattr(self._instrument, "sweep_s", 0.0)))
 
     def sweep(self) -> Complex:
-        with _faults_of(self.identity):
+        with faults_of(self.identity):
             samples = np.atleast_2d(numeric("the radar's sweep", self._instrument.sweep()))
         if samples.shape != self._shape or samples.dtype.kind != "c":
             raise InputError(
@@ -67,17 +67,17 @@ class OwnTable:
             raise InputError("to turn continuously, the table needs start(position, speed_per_s) and wait(settle_s)")
 
     def position(self) -> float:
-        with _faults_of(self.identity):
+        with faults_of(self.identity):
             return float(finite_real("the table's position", self._instrument.position()))
 
     def start(self, position: float, speed_per_s: float) -> None:
         self._target = float(position)
         if self._can_start:
-            with _faults_of(self.identity):
+            with faults_of(self.identity):
                 self._instrument.start(self._target, speed_per_s)
 
     def wait(self, settle_s: float) -> float:
-        with _faults_of(self.identity):
+        with faults_of(self.identity):
             if self._can_start:
                 self._instrument.wait(settle_s)
             else:
@@ -89,12 +89,12 @@ class OwnTable:
     def home(self) -> None:
         if not hasattr(self._instrument, "home"):
             raise InputError(f"{self.identity} has no home(); leave 'home' out of the campaign")
-        with _faults_of(self.identity):
+        with faults_of(self.identity):
             self._instrument.home()
 
     def close(self) -> None:
         if self._target is not None and hasattr(self._instrument, "stop"):
-            with suppress(InstrumentError), _faults_of(self.identity):
+            with suppress(InstrumentError), faults_of(self.identity):
                 self._instrument.stop()
 
 
@@ -114,7 +114,7 @@ def _identity(instrument: Any) -> str:
 
 
 @contextmanager
-def _faults_of(identity: str) -> Iterator[None]:
+def faults_of(identity: str) -> Iterator[None]:
     """A failed connection is tried again, as a driver's is. Any other exception is the script's own, and passes."""
     import pyvisa
 

@@ -8,6 +8,7 @@ import numpy as np
 from isarlab.acquisition.campaign import Campaign, ScheduleSettings, SdrSettings
 from isarlab.acquisition.scans import geometry_arrays, move_s, quickest_order, turning_speed_deg_s
 from isarlab.core import SPEED_OF_LIGHT_M_S, Geometry, InputError, Plan, Resolution, antenna_positions, resolution_for
+from isarlab.drivers.vna import source_port
 
 _ASSUMED_IF_BANDWIDTH_HZ = 1e3
 # Room for the window's main lobe and the mount, beyond the target itself.
@@ -25,6 +26,9 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
             * radar.points
             * (1 / (radar.if_bandwidth_hz or _ASSUMED_IF_BANDWIDTH_HZ) + (radar.dwell_s or 0)),
         )
+    if (polarisation := campaign.polarisation) and not campaign.passes:
+        sweep_s *= len(set(map(source_port, campaign.parameters)))
+        sweep_s = len(campaign.feeds) * (sweep_s + polarisation.settle_s * (polarisation.by == "switch"))
     if campaign.schedule:
         return _field_plan(campaign, campaign.schedule, points, target_size_m, resolution_m)
     order, geometry = quickest_order(campaign.all_axes), campaign.lab_geometry
@@ -43,6 +47,7 @@ def plan_of(campaign: Campaign, target_size_m: float | None, resolution_m: float
         duration_s += sweeps * abs(table.step) / turning_speed_deg_s(table, sweep_s, 0.2)
     else:
         duration_s += sweeps * sweep_s + order.moving_s + move_s(table, table.step) + table.settle_s
+    duration_s *= len(campaign.passes) or 1
     far_field_m = 2 * target_size_m**2 * radar.stop_hz / SPEED_OF_LIGHT_M_S if target_size_m else None
     warnings = [
         f"the target, {target_size_m:.3g} m across, is larger than the unambiguous {axis}, {extent_m:.3g} m; {mend}"

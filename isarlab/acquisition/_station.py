@@ -33,7 +33,7 @@ def open_radar(campaign: Campaign, access: Access, source_off: bool = False) -> 
     if isinstance(settings, SdrSettings):
         prf_hz = campaign.schedule.prf_hz if campaign.schedule else None
         return SdrRadar(SoapyRadio(settings.address, access.make_radio), settings, prf_hz, access.clock, source_off)
-    return VnaRadar(open_vna(settings, access), settings, access.clock, source_off)
+    return VnaRadar(open_vna(settings, access), campaign, access, source_off)
 
 
 @contextmanager

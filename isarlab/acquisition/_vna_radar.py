@@ -1,32 +1,43 @@
 """A VNA as a radar, behind any multiplier or converter."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from isarlab.acquisition._access import Access
 from isarlab.acquisition._radar import Aim, Sweep
-from isarlab.acquisition.campaign import RadarSettings
-from isarlab.core import InputError
+from isarlab.acquisition._switch import Switch
+from isarlab.acquisition.campaign import Campaign, RadarSettings
+from isarlab.core import Complex, InputError
 from isarlab.drivers.vna import Analyser, SweepRequest, Vna
 
 
 class VnaRadar:
     """Takes the VNA over, and closes it if it cannot be set up."""
 
-    def __init__(self, vna: Vna, settings: RadarSettings, clock: Callable[[], float], source_off: bool = False) -> None:
+    def __init__(self, vna: Vna, campaign: Campaign, access: Access, source_off: bool = False) -> None:
+        settings = campaign.radar
+        assert isinstance(settings, RadarSettings)
         self._vna, self.identity, self._zero_s = vna, vna.identity, 0.0
-        self._clock, self._timed, self._channels = clock, False, settings.channels
+        self._clock, self._timed, self._channels = access.clock, False, settings.channels
+        parameters = tuple(dict.fromkeys(campaign.parameters))
+        self._traces = dict(zip(self._channels, map(parameters.index, campaign.parameters), strict=True))
         multiplier, offset_hz = settings.frequency_multiplier, settings.frequency_offset_hz
         asked = settings.model_dump(include=set(SweepRequest.__dataclass_fields__))
+        asked["channels"] = parameters
         asked |= {name: (asked[name] - offset_hz) / multiplier for name in ("start_hz", "stop_hz")}
         try:
             request = SweepRequest(**asked, source_off=source_off)
             self._analyser = Analyser(vna, request, settings.averages, settings.most_points)
+            self._switch = Switch(campaign, access, vna)
         except BaseException:
             vna.close()
             raise
         setup, parts = self._analyser.setup, self._analyser.parts
-        self.frequency_hz, self.sweep_s = multiplier * setup.frequency_hz + offset_hz, setup.sweep_s
+        self.frequency_hz = multiplier * setup.frequency_hz + offset_hz
+        self.sweep_s = setup.sweep_s * len(self._switch.feeds)
         self.dwell_s = setup.sweep_s / settings.points
         self.settings: Mapping[str, Any] = {
             "if_bandwidth_hz": setup.if_bandwidth_hz,
@@ -48,7 +59,9 @@ class VnaRadar:
 
     def ready_for_motion(self) -> None:
         if not self._timed:
-            pass_s, self.sweep_s = self._analyser.timed(self._clock)
+            self._switch.set(self._switch.feeds[0])
+            pass_s, whole_s = self._analyser.timed(self._clock)
+            self.sweep_s = whole_s * len(self._switch.feeds)
             self.dwell_s, self._timed = pass_s / self.frequency_hz.size, True
 
     def set_clock(self, now_s: float) -> None:
@@ -61,7 +74,13 @@ class VnaRadar:
         if aim.at_s is not None:
             time.sleep(max(0, aim.at_s - self.now_s()))
         time_s = self.now_s() + self.dwell_s / 2
-        return Sweep(self._analyser.sweep(), time_s)
+        sweeps: dict[str, Complex] = {}
+        for feed in self._switch.feeds:
+            self._switch.set(feed)
+            traces = self._analyser.sweep()
+            sweeps |= {name: traces[self._traces[name]] for name in feed.channels}
+        return Sweep(np.stack([sweeps[name] for name in self._channels]), time_s)
 
     def close(self) -> None:
+        self._switch.close()
         self._vna.close()

@@ -1,4 +1,4 @@
-"""Applies a calibration, always in this order: background and drift, range gate, reference or delay, clutter."""
+"""Applies a calibration, always in this order: background and drift, gate, reference or delay, crosstalk, clutter."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,16 +8,19 @@ import numpy as np
 from isarlab.calibration._background import raw_sweeps, rows_for
 from isarlab.calibration._band import Band, Gate
 from isarlab.calibration._channels import CROSS_POLAR, is_named_cross_polar
+from isarlab.calibration._crosstalk import reciprocity_db, unmix, warn_of_swapped_cables
 from isarlab.calibration._matching import cut_to, indices_in, require_raw, settings_of, warn_of_other_settings
 from isarlab.calibration._room import UNFITTED_DRIFT_DB, without_room
 from isarlab.calibration._scaling import Scaling, scaling_for
 from isarlab.core import (
+    LINEAR,
     Calibration,
     Capture,
     Complex,
     InputError,
     Real,
     centre_range_m,
+    matrix_rows,
     warn,
 )
 
@@ -38,12 +41,15 @@ def apply_calibration(
     warn_of_other_settings("calibration", calibration.settings, settings_of(capture))
     band = _band_if_even(capture, needed=not isinstance(gate_m, str) or not isinstance(drift, str))
     span_m = _gate_span_m(gate_m, band, capture, scaling.located)
+    rows = None if calibration.crosstalk is None else matrix_rows(capture.channels)
     order: list[str] = []
     facts: dict[str, Any] = {"order": order}
 
     channels, errors = list(raw_sweeps(capture)), calibration.errors
     if calibration.background is not None:
         background = cut_to("background", calibration.background, capture.frequency_hz, capture.channels)
+        if rows and band:
+            warn_of_swapped_cables(raw_sweeps(capture), raw_sweeps(background), capture.channels, band, scaling)
         removed = without_room(capture, background, band, drift, scaling, span_m)
         channels, facts = removed.channels, facts | removed.facts
         errors = errors and replace(errors, drift_db=removed.drift_db, room_db=removed.room_db)
@@ -62,6 +68,12 @@ def apply_calibration(
         channels = [sweeps * scaling.by_pulse[:, None].astype(sweeps.real.dtype) for sweeps in channels]
     if scaling.step:
         order.append(scaling.step)
+    if rows and calibration.crosstalk is not None:
+        steps = indices_in("calibration", calibration.frequency_hz, (), capture.frequency_hz, ())[1]
+        unmix([channels[row] for row in rows], calibration.crosstalk[..., steps])
+        order.append("crosstalk")
+    elif errors:
+        errors = replace(errors, cross_polar_db=None)
 
     if remove_clutter:
         channels = _without_clutter(channels)
@@ -72,6 +84,13 @@ def apply_calibration(
     trusted_hz = _trusted_hz(capture.frequency_hz, gates, calibration.facts.get("trusted_hz"))
     facts["noise_floor_dbsm" if absolute else "noise_floor_db"] = floor_db
     facts |= {name: value for name, value in calibration.facts.items() if name != "trusted_hz"}
+    if rows:
+        low_hz, high_hz = (0, np.inf) if trusted_hz is None else trusted_hz
+        trusted = (capture.frequency_hz >= low_hz) & (capture.frequency_hz <= high_hz)
+        noise_power = 0.0 if floor_db is None else 10 ** (floor_db / 10)
+        facts["reciprocity_db"] = reciprocity_db([channels[row] for row in rows], trusted, noise_power)
+    else:
+        facts.pop("isolation_after_db", None)
     facts["gate_m"] = [round(edge, 3) for edge in span_m] if gates and span_m else None
     facts["trusted_hz"] = None if trusted_hz is None else trusted_hz.tolist()
     facts["cable_delay_ns"] = scaling.cable_delay_ns
@@ -100,8 +119,14 @@ def require_fit(calibration: Calibration, planned: Capture, frequency_hz: Real) 
 def _calibrated_channels(capture: Capture, calibration: Calibration) -> Capture:
     """A capture has one scale, so a channel that cannot be given in dBsm is left out of it."""
     refused = dict(calibration.refused)
+    if calibration.crosstalk is not None:
+        if matrix_rows(capture.channels) is None:
+            own = np.median(abs(calibration.crosstalk), axis=2).argmax(axis=1) == np.arange(4)
+            alone = [name for name, is_own in zip(LINEAR, own, strict=True) if is_own and name[0] == name[1]]
+            reason = "the horns' crosstalk can be taken out only with all of HH, HV, VH and VV"
+            refused |= {name: reason for name in capture.channels if name.upper() in set(LINEAR) - set(alone)}
     # The first release let a sphere's leakage stand as the response of a cross-polar channel.
-    if str(calibration.facts.get("reference")).startswith(("sphere of", "plate of", "trihedral of", "cylinder of")):
+    elif str(calibration.facts.get("reference")).startswith(("sphere of", "plate of", "trihedral of", "cylinder of")):
         refused |= dict.fromkeys(filter(is_named_cross_polar, calibration.channels), CROSS_POLAR)
     kept = tuple(name for name in capture.channels if name not in refused)
     for name in (name for name in capture.channels if name in refused):

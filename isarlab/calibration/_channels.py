@@ -10,7 +10,8 @@ from isarlab.core import Capture
 
 CROSS_POLAR = (
     "it is cross-polar, so the reference's echo in it is only the antennas' leakage; "
-    "if it is not, calibrate it from a reference file that holds no other channel"
+    "add --polar-reference to calibrate the whole matrix, or if it is not cross-polar, "
+    "calibrate it from a reference file that holds no other channel"
 )
 # In circular polarisation it is the same hand that a sphere does not return.
 _CROSS_POLAR_NAMES, _CO_POLAR_NAMES = {"HV", "VH", "LL", "RR"}, {"HH", "VV", "LR", "RL"}

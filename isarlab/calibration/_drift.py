@@ -84,6 +84,15 @@ def fit_drift(sweeps: Complex, room: Complex, band: Band, where_m: Span | float 
     return None
 
 
+def lent_to_the_rest(fits: list[Drift | None]) -> list[Drift | None]:
+    """For the channels of one matrix. One with no echo to fit on is taken to have drifted as the others have."""
+    found = [fit for fit in fits if fit]
+    if not found:
+        return fits
+    gain, delay_m = (np.mean([getattr(fit, name) for fit in found], axis=0) for name in ("gain", "delay_m"))
+    return [fit or Drift(gain, delay_m, found[0].anchor_m) for fit in fits]
+
+
 def _moments(template: Complex, band: Band) -> Complex:
     """(frequency, order): a sweep's products with these are the Taylor series of its match against delay, in cells."""
     orders = np.arange(_MOMENTS)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from isarlab.core import Capture, InputError, Real, require_phase, warn
+from isarlab.core import LINEAR, Capture, InputError, Real, require_phase, warn
 
 _SETTINGS = ("if_bandwidth_hz", "power_dbm", "tx_gain_db", "rx_gain_db", "simulated")
 
@@ -38,6 +38,9 @@ def indices_in(
     what: str, frequency_hz: Real, channels: tuple[str, ...], wanted_hz: Real, wanted: tuple[str, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Where the wanted channels and frequencies are among another measurement's."""
+    channels, wanted = (
+        tuple(name.upper() if name.upper() in LINEAR else name for name in names) for names in (channels, wanted)
+    )
     if missing := [name for name in wanted if name not in channels]:
         raise InputError(
             f"the {what} has no channel {missing[0]}, only {', '.join(channels)}; choose one with --channel"

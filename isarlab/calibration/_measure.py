@@ -1,36 +1,42 @@
 """Learns a bench from its empty room and a reference target."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from isarlab.calibration._background import raw_sweeps, room_for, zero_range_m
+from isarlab.calibration._background import zero_range_m
 from isarlab.calibration._band import Band
 from isarlab.calibration._channels import CROSS_POLAR, leaking_channels
-from isarlab.calibration._drift import fit_drift, nearer_than_target
-from isarlab.calibration._echoes import Echo, Echoes, few_of
 from isarlab.calibration._matching import cut_to, require_raw, settings_of, warn_of_other_settings
+from isarlab.calibration._polar import with_crosstalk
+from isarlab.calibration._polar_echoes import polar_echoes
 from isarlab.calibration._reference import (
     Placing,
-    echoes_for,
     judge_place,
-    reference_among,
-    reference_in_the_room_m,
     response_of,
 )
+from isarlab.calibration._sighting import Rooms, Sighting, sighting
 from isarlab.calibration._standards import Standard, View, may_depolarise, seen_from
+from isarlab.calibration._whitt import MOST_STANDARDS
 from isarlab.core import (
     DB_PER_NEPER,
+    LINEAR,
     SPEED_OF_LIGHT_M_S,
     Calibration,
     CalibrationErrors,
     Capture,
-    Complex,
     InputError,
+    PolarStandard,
     centre_range_m,
+    matrix_rows,
+    polar_standard,
+    require_distinct_tilts,
     warn,
     wavenumber,
 )
+
+PolarReference = tuple[str, float, Capture]
 
 _LEAST_SNR_DB, _GOOD_SNR_DB = 10.0, 30.0
 # What a tape measure gives.
@@ -48,10 +54,13 @@ def measure_calibration(
     reference_range_m: float | None = None,
     cable_delay_s: float | None = None,
     drift: bool = True,
+    polar_references: Sequence[PolarReference] = (),
+    sphere_only: bool = False,
 ) -> Calibration:
     """Learn what `calibrate` needs, for the band, the channels and the antennas of the capture `like`.
 
-    A channel that the reference cannot calibrate, such as a cross-polar one, is left out, and is named in `refused`.
+    A channel that the reference cannot calibrate, is left out, and is named in `refused`. So are the
+    cross-polar ones, unless `polar_references` fix the whole scattering matrix.
 
     Args:
         like: a capture of the target, or any other taken the same way.
@@ -62,7 +71,17 @@ def measure_calibration(
         reference_range_m: antenna to reference. By default the reference's own `range_m`, or else the target's.
         cable_delay_s: the known two-way delay of the cables, for a bench with no reference.
         drift: whether to fit the drift between the background and the reference.
+        polar_references: two or more of (kind, tilt_deg, capture), where the kind is 'wire' or 'dihedral', and the
+            tilt is from H towards V. They stand where the reference did. Their levels and phases need not be known.
+        sphere_only: calibrate the matrix by the sphere alone, which holds only for one reciprocal antenna.
     """
+    standards, is_polar = [], bool(polar_references) or sphere_only
+    if is_polar:
+        standards = _polar_standards(like, polar_references, standard, sphere_only)
+        not_in_the_matrix = {
+            name: "it is no element of the scattering matrix" for name in like.channels if name.upper() not in LINEAR
+        }
+        like = cut_to("capture", like, like.frequency_hz, LINEAR)
     if reference is None and (standard or reference_background or reference_range_m):
         raise InputError("a reference target is described, but no measurement of it is given; add the reference")
     if reference is not None and cable_delay_s is not None:
@@ -86,7 +105,24 @@ def measure_calibration(
     placing, band = _placing(like, reference, standard, reference_range_m), Band(like.frequency_hz)
     if room is None and own_room is None:
         warn("the reference has no background, so the room's echoes near it become part of the calibration")
-    sightings = {name: _sighting(name, measured, own_room, room, band, placing, drift) for name in like.channels}
+    rooms = Rooms(room, own_room, drift)
+    if is_polar:
+        assert standard is not None
+        captures = [
+            measured,
+            *(
+                matched(str(one), _at_one_range(its))
+                for one, (*_, its) in zip(standards, polar_references, strict=True)
+            ),
+        ]
+        view = View.of(like, reference, placing.range_m)
+        amplitude = seen_from(standard, band.frequency_hz, view)[0] * view.in_beam
+        echoes = polar_echoes(list(filter(None, captures)), standards, rooms, amplitude, band, placing)
+        scalar = _with_responses(known, echoes.of_sphere, {}, standard, view, band, placing)
+        if scalar.refused:
+            raise InputError(next(iter(scalar.refused.values())))
+        return replace(with_crosstalk(scalar, echoes, standards, band), refused=not_in_the_matrix)
+    sightings = {name: sighting(measured, rooms, name, band, placing) for name in like.channels}
     if standard is None:
         return replace(
             known, delay_m=np.array([one.peak_m(band, placing) - placing.echo_m for one in sightings.values()])
@@ -100,56 +136,31 @@ def measure_calibration(
     )
 
 
-@dataclass(frozen=True)
-class _Sighting:
-    """One channel's reference less the room, and the room, as the bench was at the target's background."""
-
-    change: Complex
-    room: Complex
-    echoes: Echoes
-    echo: Echo | None
-
-    def peak_m(self, band: Band, placing: Placing) -> float:
-        """Finer than the echo's own range, and some echo's even where none looks new."""
-        if self.echo is None:
-            return band.peak_m(self.change, placing.echo_m + 0.45 * band.period_m)
-        return band.peak_m(self.change, self.echo.range_m, band.cell_m)
-
-
-def _sighting(
-    channel: str,
-    reference: Capture,
-    own_room: Capture | None,
-    room: Capture | None,
-    band: Band,
-    placing: Placing,
-    drift: bool,
-) -> _Sighting:
-    reference = reference.select_channel(channel)
-    own_room, room = (one and one.select_channel(channel) for one in (own_room, room))
-    sweeps, empty = raw_sweeps(reference)[0], own_room or room
-    if empty is None:
-        sweep = sweeps.mean(axis=0)
-        found = Echo(reference_in_the_room_m(sweep, band, placing), float(np.median(abs(sweep))), 0.0)
-        return _Sighting(sweep, 0 * sweep, Echoes([found], []), found)
-    # A first look, with the drift still in, says where the echoes that drift may be fitted on end.
-    rooms = room_for(reference, empty, None, [None])[0]
-    first = reference_among(echoes_for(few_of(sweeps - rooms), few_of(rooms), band, placing), band, placing)
-    if first and drift:
-        span_m = nearer_than_target(first.range_m + placing.front_m, placing.range_m, band)
-        rooms = room_for(reference, empty, band, [span_m])[0]
-        fit = fit_drift(sweeps, rooms[0], band, span_m)
-        sweeps = fit.undone(sweeps, band) if fit else sweeps
-        if own_room and room and (between := fit_drift(rooms[:1], raw_sweeps(room)[0, 0], band, span_m)):
-            sweeps, rooms = (between.undone(one.mean(axis=0, keepdims=True), band) for one in (sweeps, rooms))
-    change, its_room = (sweeps - rooms).mean(axis=0), rooms.mean(axis=0)
-    echoes = echoes_for(change, its_room, band, placing)
-    return _Sighting(change, its_room, echoes, reference_among(echoes, band, placing))
+def _polar_standards(
+    like: Capture, references: Sequence[PolarReference], standard: Standard | None, sphere_only: bool
+) -> list[PolarStandard]:
+    if any(not (isinstance(one, tuple | list) and len(one) == 3 and isinstance(one[2], Capture)) for one in references):
+        raise InputError("each polar reference is a kind, a tilt and a capture, as in ('wire', 45, capture)")
+    standards = [polar_standard(kind, tilt_deg) for kind, tilt_deg, _ in references]
+    if standards and sphere_only:
+        raise InputError("the sphere alone is for a bench with no polar references; leave one of the two out")
+    if standard is None or standard.name.startswith("cylinder"):
+        raise InputError("the scattering matrix needs a reference that treats H and V alike, such as a sphere; add one")
+    if matrix_rows(like.channels) is None:
+        raise InputError(
+            f"the scattering matrix needs the channels HH, HV, VH and VV, and the capture has "
+            f"{', '.join(like.channels)}; say which is which with --polarisation HH=S31,HV=S32,VH=S41,VV=S42"
+        )
+    if len(standards) > MOST_STANDARDS:
+        raise InputError(f"at most {MOST_STANDARDS} polar references can be used, not {len(standards)}")
+    if standards:
+        require_distinct_tilts(standards)
+    return standards
 
 
 def _with_responses(
     known: Calibration,
-    sightings: dict[str, _Sighting],
+    sightings: dict[str, Sighting],
     refused: dict[str, str],
     standard: Standard,
     view: View,
@@ -159,23 +170,21 @@ def _with_responses(
     amplitude, model_db = seen_from(standard, band.frequency_hz, view)
     amplitude = amplitude * view.in_beam
     responses, snrs_db = {}, {}
-    for name, sighting in sightings.items():
+    for name, seen in sightings.items():
         if name in refused:
             continue
         snr_db = -np.inf
-        if sighting.echo:
-            response = response_of(
-                sighting.change, sighting.room, amplitude, sighting.echo, sighting.echoes, band, placing
-            )
-            noise = band.noise_power(sighting.change[None]) * response.noise_share
+        if seen.echo:
+            response = response_of(seen.change, seen.room, amplitude, seen.echo, seen.echoes, band, placing)
+            noise = band.noise_power(seen.change[None]) * response.noise_share
             snr_db = 10 * np.log10(np.median(abs(response.values * amplitude) ** 2) / (noise + 1e-300) + 1e-30)
-        if sighting.echo is None or snr_db < _LEAST_SNR_DB:
-            level = f"{snr_db:.0f} dB above the noise" if sighting.echo else "no new echo stands out"
+        if seen.echo is None or snr_db < _LEAST_SNR_DB:
+            level = f"{snr_db:.0f} dB above the noise" if seen.echo else "no new echo stands out"
             refused[name] = (
                 f"the reference is weak in {name}: {level}; was it in place? Use a larger one, or average more"
             )
             continue
-        judge_place(sighting.echo, sighting.echoes, band, placing, name)
+        judge_place(seen.echo, seen.echoes, band, placing, name)
         responses[name], snrs_db[name] = response, float(snr_db)
     if not responses:
         weak = [reason for reason in refused.values() if reason != CROSS_POLAR]

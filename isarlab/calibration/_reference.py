@@ -11,7 +11,7 @@ from isarlab.calibration._shadows import LEAST_CELLS_APART, shadows_beside, with
 from isarlab.core import DB_PER_NEPER, SPEED_OF_LIGHT_M_S, Complex, InputError, Mask, Real, warn
 
 # Mismatches in the cables put copies of an echo up to about this far from it, and those are part of the response.
-_RIPPLE_REACH_M = 1.0
+RIPPLE_REACH_M = 1.0
 # From the antenna's own plane to its leakage, which takes a short way round. A little before it allows for range_m.
 _LEAKAGE_FROM_M, _LEAKAGE_TO_M = -0.15, 0.6
 # In amplitude: an echo 10 dB under the reference competes with it, and one 25 dB under the strongest cannot be it.
@@ -66,7 +66,7 @@ def reference_among(echoes: Echoes, band: Band, placing: Placing) -> Echo | None
     for echo in (echo for echo in placed if echo.is_shaded):
         if best is None and echo.change > _COMPETING * echo.room:
             return echo
-        if best and 0 < band.apart_m(best.range_m, echo.range_m) < _RIPPLE_REACH_M and echo.change > 2 * best.change:
+        if best and 0 < band.apart_m(best.range_m, echo.range_m) < RIPPLE_REACH_M and echo.change > 2 * best.change:
             return echo
     return best
 
@@ -150,9 +150,8 @@ def response_of(
     """`change` and `room` are one sweep each, and `amplitude` is the standard's."""
     shadows = shadows_beside(echoes, [reference.range_m], reference.change, band)
     clean = without_shadows(change, shadows, band, kept_m=[reference.range_m])
-    # What is left of a shadow falls in the gate's skirt, which starts three cells outside it.
-    clear_m = [abs(band.apart_m(echo.range_m, reference.range_m)) - 4 * band.cell_m for echo in shadows]
-    half_m, centre_m = min([_RIPPLE_REACH_M, *clear_m]), reference.range_m + placing.front_m
+    clear_m = clear_of_m(shadows, reference.range_m, band)
+    half_m, centre_m = min([RIPPLE_REACH_M, *clear_m]), reference.range_m + placing.front_m
     # Divided first, so that the gate need not hold a sphere's creeping wave.
     gate = Gate(band, centre_m - half_m, centre_m + half_m)
     values = gate.apply(clean / amplitude)
@@ -161,18 +160,23 @@ def response_of(
     multipath_db = float(np.std(ripple_db)) if ripple_db.size else 0.0
     if ripple_db.size and (leakage := leakage_before(reference, echoes, band, placing)):
         others = [fixed for fixed in echoes.of_room if fixed.is_shaded]
-        around = Gate(band, leakage.range_m - _RIPPLE_REACH_M, leakage.range_m + _RIPPLE_REACH_M)
+        around = Gate(band, leakage.range_m - RIPPLE_REACH_M, leakage.range_m + RIPPLE_REACH_M)
         of_cables_db = _ripple_db(
             around.apply(without_shadows(room, others, band, kept_m=[leakage.range_m])), gate.trusted
         )
         beyond_cables_db = float(np.std(ripple_db - of_cables_db))
         # A shortened gate has cut off some of the cables' own ripple, which then stays in the target's echo.
-        multipath_db = beyond_cables_db if half_m < _RIPPLE_REACH_M else min(multipath_db, beyond_cables_db)
+        multipath_db = beyond_cables_db if half_m < RIPPLE_REACH_M else min(multipath_db, beyond_cables_db)
     behind = [
         fixed.room for fixed in _neighbours(reference, echoes, band) if fixed.range_m > centre_m + placing.front_m
     ]
     shading_db = DB_PER_NEPER * np.linalg.norm(behind) / reference.change / np.sqrt(2)
     return Response(values, gate.trusted, gate.noise_share, float(np.hypot(multipath_db, shading_db)))
+
+
+def clear_of_m(shadows: list[Echo], place_m: float, band: Band) -> list[float]:
+    """How far a gate may reach, for what is left of each shadow to fall in its skirt, which starts three cells out."""
+    return [abs(band.apart_m(echo.range_m, place_m)) - 4 * band.cell_m for echo in shadows]
 
 
 def _ripple_db(values: Complex, trusted: Mask) -> Real:

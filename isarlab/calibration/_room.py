@@ -7,11 +7,11 @@ import numpy as np
 
 from isarlab.calibration._background import raw_sweeps, room_for, scanned_axes
 from isarlab.calibration._band import Band
-from isarlab.calibration._drift import Span, fit_drift, nearer_than_target
+from isarlab.calibration._drift import Span, fit_drift, lent_to_the_rest, nearer_than_target
 from isarlab.calibration._echoes import Echo, Echoes, echoes_of, few_of
 from isarlab.calibration._scaling import Scaling
 from isarlab.calibration._shadows import shadows_clear_of_target, without_shadows
-from isarlab.core import Capture, Complex
+from isarlab.core import Capture, Complex, matrix_rows
 
 UNFITTED_DRIFT_DB = 0.2
 """What cables and a VNA are taken to drift by, where nothing shows it."""
@@ -41,13 +41,15 @@ def without_room(
     channels, fitting = raw_sweeps(capture), band if drift != "none" else None
     spans_m = _anchor_spans_m(channels, raw_sweeps(background), fitting, scaling) if fitting else [None] * len(channels)
     rooms = room_for(capture, background, fitting, spans_m)
-    results, fits, shadows_m, lefts = [], [], [], []
-    for sweeps, room, span_m, gain in zip(channels, rooms, spans_m, scaling.gains, strict=True):
-        if fitting and (fit := fit_drift(sweeps, room[0], fitting, span_m if isinstance(drift, str) else drift)):
-            change = fit.undone(sweeps, fitting)
-            fits.append(fit.facts())
-        else:
-            change = sweeps.copy()
+    drifts = [
+        fit_drift(sweeps, room[0], fitting, span_m if isinstance(drift, str) else drift) if fitting else None
+        for sweeps, room, span_m in zip(channels, rooms, spans_m, strict=True)
+    ]
+    fits = [fit.facts() for fit in drifts if fit]
+    drifts = lent_to_the_rest(drifts) if matrix_rows(capture.channels) else drifts
+    results, shadows_m, lefts = [], [], []
+    for sweeps, room, fit, gain in zip(channels, rooms, drifts, scaling.gains, strict=True):
+        change = fit.undone(sweeps, fitting) if fit and fitting else sweeps.copy()
         change -= room.astype(change.dtype)
         if band and scaling.located and scaling.range_m:
             echoes = echoes_of(few_of(change) * gain, few_of(room) * gain, band, about_m=0.0)

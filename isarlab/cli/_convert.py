@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from isarlab.cli._console import say
-from isarlab.cli._options import Channel, Input, Overwrite, Range, output_option
+from isarlab.cli._options import Basis, Channel, Input, Overwrite, Range, output_option
 
 
 def convert(
@@ -12,6 +12,7 @@ def convert(
     outputs: Annotated[
         list[Path], output_option(".h5, .npz or .mat; for a capture also .csv or .s2p; for a volume, .vti.")
     ],
+    basis: Basis = None,
     channel: Channel = None,
     range_m: Range = None,
     overwrite: Overwrite = False,
@@ -19,15 +20,17 @@ def convert(
     """Write a capture, an image or a volume in another format."""
     from isarlab.core import Capture, InputError, Volume
     from isarlab.formats import CAPTURE_TEXT_SUFFIXES, RECORD_SUFFIXES, VTK_SUFFIXES, capture_texts, load_any
+    from isarlab.processing import change_basis
     from isarlab.workflows import Outputs, with_channel_and_range
 
     value = load_any(source)
     if isinstance(value, Capture):
-        value = with_channel_and_range(value, channel, range_m)
+        value = with_channel_and_range(value, channel, range_m, basis)
     elif range_m is not None:
         raise InputError(f"{source} holds no capture, and --range-m is for one")
-    elif channel is not None:
-        value = value.select_channel(channel)
+    else:
+        value = value if basis is None else change_basis(value, basis)  # type: ignore[type-var]
+        value = value if channel is None else value.select_channel(channel)
     files = Outputs([source], overwrite)
     texts = {output: capture_texts(value, output) if isinstance(value, Capture) else {} for output in outputs}
     suffixes = (*RECORD_SUFFIXES, *(CAPTURE_TEXT_SUFFIXES if isinstance(value, Capture) else ()))

@@ -10,6 +10,7 @@ from isarlab.cli._console import complain, progress_bar, say, say_facts
 from isarlab.cli._options import (
     Align,
     Autofocus,
+    Basis,
     Channel,
     Count,
     DynamicRange,
@@ -20,6 +21,7 @@ from isarlab.cli._options import (
     Overwrite,
     Pixel,
     Range,
+    Sector,
     Site,
     Subaperture,
     Target,
@@ -45,6 +47,7 @@ def image(
     extent_m: Extent = None,
     pixel_m: Pixel = None,
     z_m: Annotated[float, typer.Option(metavar="Z", help="The height of the plane to image.")] = 0.0,
+    sector_deg: Sector = None,
     window: Window = "taylor",
     count: Count = None,
     align: Align = None,
@@ -68,6 +71,7 @@ def image(
     ] = 0.0,
     beamwidth_deg: Beamwidth = None,
     antenna_gain: AntennaGain = None,
+    basis: Basis = None,
     channel: Channel = None,
     dynamic_range_db: DynamicRange = 40,
     range_m: Range = None,
@@ -75,13 +79,15 @@ def image(
 ) -> None:
     """Form an image, and say what was chosen. Motion is removed first where the geometry is unknown."""
     import isarlab
+    from isarlab.processing import within_sector
     from isarlab.workflows import IMAGE_SUFFIXES, Outputs, animated, with_channel_and_range, with_track
 
     require_choice("rotation", rotation, ("auto", "none"))
     capture = with_track(isarlab.load(source), track, site, target, track_offset_s, heading_deg)
     files = Outputs([source, antenna_gain], overwrite)
     files.check(outputs, (*IMAGE_SUFFIXES, ".gif"))
-    capture = with_pattern(with_channel_and_range(capture, channel, range_m), beamwidth_deg, antenna_gain)
+    capture = with_pattern(with_channel_and_range(capture, channel, range_m, basis), beamwidth_deg, antenna_gain)
+    capture = within_sector(capture, sector_deg)
     options: dict[str, Any] = {
         "method": method,
         "extent_m": extent_m,

@@ -21,6 +21,13 @@ Overwrite = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Channel = Annotated[str | None, typer.Option(metavar="NAME", help="Use this channel alone.")]
+Basis = Annotated[
+    str | None,
+    typer.Option(metavar="B", help="For HH, HV, VH and VV: circular, pauli, linear, or a tilt in degrees."),
+]
+Sector = Annotated[
+    tuple[float, float] | None, typer.Option(metavar="A B", help="Use only the angles counter-clockwise from A to B.")
+]
 Range = Annotated[float | None, typer.Option(metavar="R", help="Antenna to centre, if the capture does not say.")]
 Method = Annotated[str, typer.Option(metavar="M", help="auto, backprojection, range-doppler, sparse or music.")]
 Extent = Annotated[

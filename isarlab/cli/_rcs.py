@@ -8,7 +8,7 @@ import typer
 
 from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import complain, progress_bar, say, say_facts
-from isarlab.cli._options import Box, Channel, Input, Overwrite, output_option
+from isarlab.cli._options import Basis, Box, Channel, Input, Overwrite, output_option
 
 Region = tuple[float, float, float, float] | None
 
@@ -39,6 +39,7 @@ def rcs(
     ] = None,
     beamwidth_deg: Beamwidth = None,
     antenna_gain: AntennaGain = None,
+    basis: Basis = None,
     channel: Channel = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -55,7 +56,10 @@ def rcs(
         Outputs([source, antenna_gain], overwrite),
     )
     files.check(outputs, (".csv", ".png", ".html", *RECORD_SUFFIXES))
-    capture = capture if channel is None else capture.select_channel(channel)
+    capture = capture if basis is None else isarlab.change_basis(capture, basis)
+    # A channel's cross-polar floor comes from the others, so they are worked out too.
+    if channel is not None and (capture.errors is None or capture.errors.cross_polar_db is None):
+        capture = capture.select_channel(channel)
     with progress_bar("Fitting the image") as progress, warnings.catch_warnings(record=True) as caught:
         pattern = isarlab.rcs(
             capture,
@@ -66,6 +70,7 @@ def rcs(
             target_height_m=target_height_m,
             progress=progress,
         )
+    pattern = pattern if channel is None else pattern.select_channel(channel)
     notes = [str(warning.message) for warning in caught]
     for note in notes:
         complain("warning", note)

@@ -7,7 +7,7 @@ import typer
 
 from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import say, say_facts
-from isarlab.cli._options import Align, Autofocus, Channel, Count, Input, Overwrite, output_option
+from isarlab.cli._options import Align, Autofocus, Channel, Count, Input, Overwrite, Sector, output_option
 
 
 def scatterers(
@@ -19,6 +19,8 @@ def scatterers(
         tuple[int, int] | None,
         typer.Option(metavar="K L", help="The pencil's windows, along frequency and pulses. By default half of each."),
     ] = None,
+    sector_deg: Sector = None,
+    joint: Annotated[bool, typer.Option(help="Give HH, HV, VH and VV one place for each point, and its kind.")] = True,
     align: Align = None,
     autofocus: Autofocus = None,
     beamwidth_deg: Beamwidth = None,
@@ -29,6 +31,8 @@ def scatterers(
     """Fit point scatterers, with their standard errors."""
     import isarlab
     from isarlab.pipeline import prepare
+    from isarlab.processing import within_sector
+    from isarlab.reports import matrix_facts
     from isarlab.workflows import Outputs
 
     capture, files = (
@@ -36,14 +40,16 @@ def scatterers(
         Outputs([source, antenna_gain], overwrite),
     )
     files.check(outputs, (".csv", ".json", ".png"))
-    capture = prepare(capture if channel is None else capture.select_channel(channel), align, autofocus)
-    fit = isarlab.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths)
+    capture = within_sector(capture if channel is None else capture.select_channel(channel), sector_deg)
+    capture = prepare(capture, align, autofocus)
+    fit = isarlab.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths, joint=joint)
     say_facts(
         {
             name: f"{sum(point.channel == name for point in fit.points)} scatterers leave {left:.2%} of the energy"
             for name, left in fit.residual_energy.items()
         }
     )
+    say_facts(matrix_facts(fit))
     for output in outputs:
         if output.suffix.lower() == ".png":
             from isarlab.reports import image_figure, png

@@ -8,7 +8,7 @@ import typer
 
 from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import complain, progress_bar, say, say_facts
-from isarlab.cli._options import Box, Channel, DynamicRange, Input, Overwrite, Range, output_option
+from isarlab.cli._options import Basis, Box, Channel, DynamicRange, Input, Overwrite, Range, output_option
 
 
 def volume(
@@ -30,6 +30,7 @@ def volume(
     ] = None,
     beamwidth_deg: Beamwidth = None,
     antenna_gain: AntennaGain = None,
+    basis: Basis = None,
     channel: Channel = None,
     dynamic_range_db: DynamicRange = 30,
     range_m: Range = None,
@@ -43,7 +44,7 @@ def volume(
 
     capture, files = isarlab.load(source), Outputs([source, antenna_gain], overwrite)
     files.check(outputs, (".png", ".html", *RECORD_SUFFIXES, *VTK_SUFFIXES))
-    capture = with_pattern(with_channel_and_range(capture, channel, range_m), beamwidth_deg, antenna_gain)
+    capture = with_pattern(with_channel_and_range(capture, channel, range_m, basis), beamwidth_deg, antenna_gain)
     notes: list[str] = []
 
     def say_at_once(message: Any, *_: Any, **__: Any) -> None:

@@ -82,10 +82,26 @@ from ._outcomes import (
     Plan as Plan,
     Verdict as Verdict,
 )
+from ._polarisation import (
+    CIRCULAR as CIRCULAR,
+    LEAST_TILT_APART_DEG as LEAST_TILT_APART_DEG,
+    LINEAR as LINEAR,
+    PAULI as PAULI,
+    TILTED as TILTED,
+    PolarStandard as PolarStandard,
+    matrix_rows as matrix_rows,
+    polar_standard as polar_standard,
+    require_distinct_tilts as require_distinct_tilts,
+)
 from ._profiles import RangeProfiles as RangeProfiles
 from ._provenance import Provenance as Provenance, Step as Step
 from ._rail import Rail as Rail, rail_through as rail_through
-from ._rcs import BUDGET_TERMS as BUDGET_TERMS, RcsPattern as RcsPattern, main_cut as main_cut
+from ._rcs import (
+    BUDGET_TERMS as BUDGET_TERMS,
+    CROSS_POLAR_TERM as CROSS_POLAR_TERM,
+    RcsPattern as RcsPattern,
+    main_cut as main_cut,
+)
 from ._resolution import (
     SPOT_PER_CELL as SPOT_PER_CELL,
     Resolution as Resolution,
@@ -100,7 +116,7 @@ from ._resources import (
     single_threaded_blas as single_threaded_blas,
     thread_count as thread_count,
 )
-from ._scatterers import Scatterer as Scatterer, ScattererFit as ScattererFit
+from ._scatterers import PolarScatterer as PolarScatterer, Scatterer as Scatterer, ScattererFit as ScattererFit
 from ._settings import Quantity as Quantity, Settings as Settings
 from ._track import TRACK_ARRAYS as TRACK_ARRAYS, Track as Track, east_north_up_m as east_north_up_m
 from ._units import has_units as has_units, looks_like_number as looks_like_number, parse_quantity as parse_quantity

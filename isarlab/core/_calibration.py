@@ -19,6 +19,8 @@ class Calibration:
         channels: likewise.
         background: the empty room, in one sweep or one for each angle.
         response: (channel, frequency), the echo of one square metre at the centre; None without a reference.
+        crosstalk: (channel, element, frequency): what each of HH, HV, VH and VV hears of each element of the
+            scattering matrix, over its `response`. None unless the whole matrix is calibrated.
         delay_m: (channel), the range that cables add; None if unknown.
         range_m: where the reference stood.
         settings: the instrument and its settings, which a capture must share.
@@ -31,6 +33,7 @@ class Calibration:
     channels: tuple[str, ...]
     background: Capture | None = None
     response: Complex | None = None
+    crosstalk: Complex | None = None
     delay_m: Real | None = None
     range_m: float | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -42,6 +45,7 @@ class Calibration:
         vars(self).update(
             frequency_hz=finite_real("frequency_hz", self.frequency_hz),
             response=None if self.response is None else frozen_complex(self.response),
+            crosstalk=None if self.crosstalk is None else frozen_complex(self.crosstalk),
             delay_m=None if self.delay_m is None else finite_real("delay_m", self.delay_m),
             settings=deeply_frozen(self.settings),
             facts=deeply_frozen(self.facts),

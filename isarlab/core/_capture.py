@@ -184,6 +184,14 @@ class Capture:
             provenance=self.provenance.after("select channel", channel=name),
         )
 
+    def rename_channels(self, **old_names: str) -> Self:
+        """This capture with these channels alone, under new names, as in `rename_channels(HH="S31", VV="S42")`."""
+        rows = [channel_index(self.channels, name) for name in old_names.values()]
+        if len(set(rows)) < max(len(rows), 1):
+            raise InputError(f"give each new name a channel of its own, from {', '.join(self.channels)}")
+        provenance = self.provenance.after("rename channels", renamed=old_names)
+        return replace(self, samples=self.samples[rows], channels=tuple(old_names), provenance=provenance)
+
     def to_xarray(self) -> Any:
         """The samples as an xarray.DataArray of (channel, pulse, frequency_hz), with the geometry as coordinates."""
         return capture_to_xarray(self)

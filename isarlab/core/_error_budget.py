@@ -17,12 +17,17 @@ class CalibrationErrors:
         drift_db: likewise, from drift that was not fitted.
         room_db: the echo that the room may have left in a sample, in dBsm if the capture is absolute. None if there
             was no background.
+        cross_polar_db: what an element of the scattering matrix may leave in another, relative to itself. None
+            unless the whole matrix is calibrated.
+        cross_polar_sign_known: false if the standards left the sign of HV and VH open.
     """
 
     reference_db: float
     placing_db: float
     drift_db: float = 0.0
     room_db: float | None = None
+    cross_polar_db: float | None = None
+    cross_polar_sign_known: bool = True
 
     def __repr__(self) -> str:
         return f"<CalibrationErrors: reference {self.reference_db:.2f} dB, drift {self.drift_db:.2f} dB>"

@@ -1,16 +1,19 @@
 """Echo strength against angle and frequency."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex
+from isarlab.core._capture import channel_index
 from isarlab.core._errors import InputError
 from isarlab.core._interchange import labelled
 from isarlab.core._provenance import Provenance
 
 BUDGET_TERMS = ("reference", "noise", "background and drift", "placing", "antenna pattern", "height", "transform")
+CROSS_POLAR_TERM = "cross-polar floor"
+"""One more, for the channels of a scattering matrix."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -68,6 +71,12 @@ class RcsPattern:
     def uncertainty_db(self) -> Real:
         """(channel, angle, frequency): one standard deviation of each level, the root sum of squares of its terms."""
         return frozen(np.linalg.norm(self.budget_db, axis=0), np.float32)
+
+    def select_channel(self, name: str) -> Self:
+        """This pattern with the named channel alone. Its uncertainty still holds what the others leak into it."""
+        rows = [channel_index(self.channels, name)]
+        arrays = {field: getattr(self, field)[..., rows, :, :] for field in ("values", "measured", "budget_db")}
+        return replace(self, **arrays, channels=(self.channels[rows[0]],))
 
     def to_xarray(self) -> Any:
         """The values as an xarray.DataArray of (channel, angle_deg, frequency_hz), with their uncertainty."""

@@ -35,6 +35,34 @@ class Scatterer:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
+class PolarScatterer:
+    """One point of a polarimetric capture. Its place's standard errors are those of its `Scatterer` in any channel.
+
+    Attributes:
+        matrix: ((HH, HV), (VH, VV)), complex, on the capture's scale.
+        kind: 'odd bounce', 'even bounce', 'wire', or 'mixed' for none of those.
+        tilt_deg: from H towards V, as the radar sees it: of a wire, from -90 to 90; of a dihedral's seam, from -45 to
+            45, as a quarter turn does not show. None for an odd bounce, which has none.
+        tilt_std_deg: its standard error, from the noise and the cross-polar floor.
+        rcs_dbsm: for the polarisations that suit it best. None unless the capture is calibrated to square metres.
+    """
+
+    x_m: float | None = None
+    doppler_hz: float | None = None
+    doppler_cycles_per_pulse: float | None = None
+    y_m: float
+    matrix: tuple[tuple[complex, complex], tuple[complex, complex]]
+    kind: str
+    tilt_deg: float | None
+    tilt_std_deg: float | None
+    rcs_dbsm: float | None = None
+
+    def __repr__(self) -> str:
+        tilt = "" if self.tilt_deg is None else f", tilted {self.tilt_deg:.1f} deg"
+        return f"<PolarScatterer: {self.kind}{tilt}, at y_m {self.y_m:.4g}>"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class ScattererFit:
     """The points of each channel, strongest first.
 
@@ -43,12 +71,14 @@ class ScattererFit:
         axis: the name of the cross-range figure that they have.
         residual_energy: by channel, the share of the energy that the points do not explain.
         provenance: the capture's, followed by this step.
+        matrices: of a polarimetric capture, each scatterer as one. Every channel's points are then in this order.
     """
 
     points: tuple[Scatterer, ...]
     axis: str
     residual_energy: Mapping[str, float]
     provenance: Provenance
+    matrices: tuple[PolarScatterer, ...] = ()
 
     def __post_init__(self) -> None:
         vars(self).update(residual_energy=deeply_frozen(self.residual_energy))

@@ -7,3 +7,4 @@ from ._connection import (
 )
 from ._link import Link as Link, open_link as open_link
 from ._registry import driver_class as driver_class
+from ._switch import TextSwitch as TextSwitch

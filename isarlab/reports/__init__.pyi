@@ -7,6 +7,7 @@ from ._report import Findings as Findings, report as report
 from ._summary import (
     capture_facts as capture_facts,
     image_facts as image_facts,
+    matrix_facts as matrix_facts,
     peak_of as peak_of,
     point_facts as point_facts,
     resolution_facts as resolution_facts,

@@ -7,11 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Arc
+from matplotlib.patches import Arc, Patch
 from matplotlib.transforms import Bbox
 
 from isarlab.core import (
+    PAULI,
     Capture,
     Complex,
     Image,
@@ -26,6 +29,8 @@ from isarlab.core import (
 COLOURS = "inferno"
 _DOTS_PER_INCH = 130
 _MOST_CELLS = 640
+# 10 dB down, a channel has lost the brightest quarter of the usual scale.
+_WEAK_CHANNEL = 10 ** (-10 / 20)
 _COLUMN_LABELS = {
     "x_m": "x (m)",
     "doppler_hz": "Doppler (Hz), positive closing",
@@ -51,26 +56,32 @@ def png(figure: Figure) -> bytes:
 
 
 def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequence[Scatterer] = ()) -> Figure:
-    """A panel for each channel, all on one colour scale."""
+    """A panel for each channel, on one colour scale but for those too weak to be read on it. Pauli's are in colour."""
     name, columns = column_axis(image)
     title += f", z = {image.z_m:g} m" * bool(image.z_m)
     x_edges, y_edges = edges_of(columns), edges_of(image.y_m)
     # Metres are drawn to scale, unless the image would then be a sliver.
     shape = float(np.ptp(y_edges) / np.ptp(x_edges))
     to_scale = name == "x_m" and 1 / 6 < shape < 6
-    figure, panels = _panels(len(image.channels), shape if to_scale else 0.85, alone=True)
-    peak, absolute = float(abs(image.values).max()) or 1.0, image.scale == "sqrt(m2)"
-    for axes, channel, values in zip(panels, image.channels, image.values, strict=True):
-        mesh = _draw_levels(axes, x_edges, y_edges, values, peak, dynamic_range_db, absolute)
+    in_colour = image.channels == PAULI
+    figure, panels = _panels(1 if in_colour else len(image.channels), shape if to_scale else 0.85, alone=True)
+    absolute = image.scale == "sqrt(m2)"
+    for axes, channel, values, (peak, remark) in zip(
+        panels, image.channels, image.values, _scales(image.values), strict=False
+    ):
+        if in_colour:
+            _draw_pauli(axes, x_edges, y_edges, image.values, dynamic_range_db, absolute)
+        else:
+            mesh = _draw_levels(axes, x_edges, y_edges, values, peak, dynamic_range_db, absolute)
+            level = "" if image.scale == "pseudo-spectrum" else f", which is {20 * np.log10(peak):.1f} dB"
+            label = "dBsm" if absolute else f"dB below the peak{level} ({image.scale})"
+            figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)  # type: ignore[arg-type]
         axes.set(xlabel=_COLUMN_LABELS[name], ylabel="y (m)" if name == "x_m" else "Range (m)")
         marks = np.array([(getattr(point, name), point.y_m) for point in points if point.channel == channel])
         if marks.size:
             axes.plot(*marks.T, "+", color="cyan", markersize=7, markeredgewidth=1)
         axes.set_aspect("equal" if to_scale else "auto")
-        axes.set_title(f"{title}: {channel}" if len(panels) > 1 else title, parse_math=False, y=1)
-        level = "" if image.scale == "pseudo-spectrum" else f", which is {20 * np.log10(peak):.1f} dB"
-        label = "dBsm" if absolute else f"dB below the peak{level} ({image.scale})"
-        figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)  # type: ignore[arg-type]
+        axes.set_title(f"{title}: {channel}{remark}" if len(panels) > 1 else title, parse_math=False, y=1)
         if image.may_be_mirrored:
             axes.set_xlabel("x (m), from an estimated turn: may be mirrored")
         if name != "x_m":
@@ -95,11 +106,10 @@ def profiles_figure(capture: Capture, profiles: RangeProfiles, reach_m: Real, dy
         edges[gaps] = along[gaps] - step / 2
         edges, values = np.insert(edges, gaps, along[gaps - 1] + step / 2), np.insert(values, gaps, 0, axis=1)
     figure, panels = _panels(len(capture.channels), 0.6)
-    peak = float(abs(values).max()) or 1.0
-    for axes, channel, one in zip(panels, capture.channels, values, strict=True):
+    for axes, channel, one, (peak, remark) in zip(panels, capture.channels, values, _scales(values), strict=True):
         mesh = _draw_levels(axes, edges, edges_of(profiles.range_m[shown]), one.T, peak, dynamic_range_db)
         axes.set(xlabel=label, ylabel="Range (m)")
-        axes.set_title(channel if len(panels) > 1 else "", parse_math=False)
+        axes.set_title(channel + remark if len(panels) > 1 else "", parse_math=False)
         figure.colorbar(mesh, ax=axes, label="dB below the peak")  # type: ignore[arg-type]
     return figure
 
@@ -156,14 +166,45 @@ def edges_of(centres: Real) -> Real:
     return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
 
 
+def _scales(channels: Complex) -> list[tuple[float, str]]:
+    """The top of each channel's colour scale, and what its title must say of that."""
+    peaks = [float(abs(values).max()) for values in channels]
+    strongest = max(peaks) or 1.0
+    weak = max((peak for peak in peaks if 0 < peak < _WEAK_CHANNEL * strongest), default=strongest)
+    remark = f", on a scale {20 * np.log10(strongest / weak):.0f} dB lower"
+    return [(weak, remark) if 0 < peak < _WEAK_CHANNEL * strongest else (strongest, "") for peak in peaks]
+
+
+def _draw_pauli(axes: Axes, x_edges: Real, y_edges: Real, values: Complex, range_db: float, absolute: bool) -> None:
+    """The hue is the three parts' amplitudes, and the brightness is their summed power in decibels."""
+    sizes, edges = _brightest_in_each_dot(values, [y_edges, x_edges])
+    whole = np.linalg.norm(sizes, axis=0)
+    peak = float(whole.max()) or 1.0
+    brightness = (1 + 20 * np.log10(np.maximum(whole / peak, 1e-15)) / range_db).clip(0, 1)
+    colours = sizes[[1, 2, 0]] / np.maximum(sizes.max(axis=0), 1e-30) * brightness
+    axes.pcolormesh(edges[1], edges[0], np.moveaxis(colours, 0, -1).clip(0, 1), rasterized=True)
+    top_db = 20 * np.log10(peak) if absolute else 0.0
+    grey = ScalarMappable(Normalize(top_db - range_db, top_db), "gray")
+    label = "Brightness: all three together, " + ("dBsm" if absolute else "dB below the peak")
+    axes.figure.colorbar(grey, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)
+    keys = {"red": "HH-VV: even bounce", "lime": "HV+VH: even bounce at 45 deg", "blue": "HH+VV: odd bounce"}
+    handles = [Patch(color=colour, label=text) for colour, text in keys.items()]
+    axes.legend(handles=handles, loc="upper right", bbox_to_anchor=(1, 0), borderaxespad=4.5, frameon=False, fontsize=8)
+
+
+def _brightest_in_each_dot(values: Complex, edges: list[Real]) -> tuple[Real, list[Real]]:
+    """Where there are more pixels than dots, so that no point drops out. `edges` are those of the last two axes."""
+    magnitude = abs(values)
+    for axis in (-2, -1):
+        starts = np.arange(0, size := values.shape[axis], math.ceil(size / _MOST_CELLS))
+        magnitude, edges[axis] = np.maximum.reduceat(magnitude, starts, axis), edges[axis][[*starts, size]]
+    return magnitude, edges
+
+
 def _draw_levels(
     axes: Axes, x_edges: Real, y_edges: Real, values: Complex, peak: float, range_db: float, absolute: bool = False
 ) -> object:
-    # Where there are more pixels than dots, each dot shows its brightest, so that no point drops out.
-    magnitude, edges = abs(values), [y_edges, x_edges]
-    for axis, size in enumerate(values.shape):
-        starts = np.arange(0, size, math.ceil(size / _MOST_CELLS))
-        magnitude, edges[axis] = np.maximum.reduceat(magnitude, starts, axis), edges[axis][[*starts, size]]
+    magnitude, edges = _brightest_in_each_dot(values, [y_edges, x_edges])
     top_db = 20 * np.log10(peak) if absolute else 0.0
     level_db = top_db + 20 * np.log10(np.maximum(magnitude / peak, 1e-15))
     return axes.pcolormesh(edges[1], edges[0], level_db, cmap=COLOURS, vmin=top_db - range_db, vmax=top_db)

@@ -105,7 +105,11 @@ def _cut_to_draw(pattern: RcsPattern) -> tuple[RcsPattern, str]:
 def _draw(axes: Axes, pattern: RcsPattern, step: int, per_deg: float) -> None:
     order = np.argsort(pattern.angle_deg)
     both_db = 20 * np.log10(abs(np.stack([pattern.values[..., step], pattern.measured[..., step]])[..., order]) + 1e-15)
-    bottom_db = 5 * np.ceil(both_db.max() / 5) - _RANGE_DB
+    top_db = 5 * np.ceil(both_db.max() / 5)
+    # The weakest channel gets half the usual range, unless it is empty.
+    bottom_db = np.clip(
+        5 * np.ceil(both_db[0].max(axis=1).min() / 5) - _RANGE_DB / 2, top_db - 2 * _RANGE_DB, top_db - _RANGE_DB
+    )
     angles, trusted = pattern.angle_deg[order] * per_deg, pattern.trusted[order]
     spreads_db = 2 * pattern.uncertainty_db[:, order, step]
     for name, level_db, measured_db, spread_db in zip(
@@ -124,7 +128,7 @@ def _draw(axes: Axes, pattern: RcsPattern, step: int, per_deg: float) -> None:
             axes.plot(angles, level_db, "--", color=line.get_color(), lw=0.6, label=f"{label}, not trusted")
     if pattern.noise_floor_db is not None and pattern.noise_floor_db > bottom_db:
         axes.plot(angles, np.full(angles.size, pattern.noise_floor_db), "k:", lw=1, label="noise floor")
-    axes.set_ylim(bottom_db, bottom_db + _RANGE_DB)
+    axes.set_ylim(bottom_db, top_db)
 
 
 def rcs_report(

@@ -13,6 +13,7 @@ from isarlab.core import (
     InputError,
     Real,
     Resolution,
+    ScattererFit,
     Step,
     Volume,
     centre_range_m,
@@ -125,6 +126,16 @@ def point_facts(volume: Volume, points: Real) -> dict[str, str]:
         f"Point {number}": f"{level_db:.1f} {unit} at x {x_m:.4g} m, y {y_m:.4g} m, z {z_m:.4g} m"
         for number, (x_m, y_m, z_m, level_db) in enumerate(points.round(4) + 0.0, 1)
     }
+
+
+def matrix_facts(fit: ScattererFit) -> dict[str, str]:
+    facts = {}
+    for number, one in enumerate(fit.matrices, 1):
+        tilt = "" if one.tilt_deg is None else f", tilted {one.tilt_deg:.1f} deg"
+        level = "" if one.rcs_dbsm is None else f"; {one.rcs_dbsm:.1f} dBsm"
+        across = f"x {one.x_m:.3f} m" if one.x_m is not None else f"Doppler {getattr(one, fit.axis):.4g}"
+        facts[f"Scatterer {number}"] = f"{one.kind}{tilt}{level} at {across}, y {one.y_m:.3f} m"
+    return facts
 
 
 def step_text(step: Step) -> str:

@@ -9,3 +9,4 @@ from ._faults import (
     Fault as Fault,
 )
 from ._operator import SimulatedOperator as SimulatedOperator
+from ._wiring import Wiring as Wiring

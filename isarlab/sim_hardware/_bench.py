@@ -9,7 +9,8 @@ from isarlab.core import Complex, Real
 from isarlab.sim_hardware._clock import Clock
 from isarlab.sim_hardware._drive import Drive
 from isarlab.sim_hardware._faults import Fault, Faults
-from isarlab.sim_hardware.physics import Flight, Point, Room, Scene, Shape, delayed
+from isarlab.sim_hardware._wiring import Wiring
+from isarlab.sim_hardware.physics import IDEAL_FEEDS, Flight, Point, Room, Scene, Shape, delayed
 
 
 class Bench(Drive):
@@ -42,6 +43,10 @@ class Bench(Drive):
         self.on_table = scene
         """The target; or, during a guided run, the sphere or nothing."""
         self.drives: dict[str, Drive] = {"turntable": self}
+        self.wiring: Wiring | None = None
+        """None where no polarisation is named, and every parameter hears the same."""
+        self.feeds = IDEAL_FEEDS
+        self._latest: tuple[Real, Complex] | None = None
 
     def add_axis(
         self, name: str, unit: str, gearing: float, backlash: float, start: float, zero_position: float
@@ -57,8 +62,12 @@ class Bench(Drive):
         """In place of the target."""
         self.on_table = replace(self.scene, points=points, shapes=shapes)
 
-    def transmission(self, frequency_hz: Real, time_s: Real) -> Complex:
+    def transmission(self, frequency_hz: Real, time_s: Real, parameter: str = "S21") -> Complex:
         frequency_hz = self.converter[0] * frequency_hz + self.converter[1]
+        if self.wiring:
+            if self._latest is None or self._latest[0] is not time_s:  # One sweep is read once for each parameter.
+                self._latest = time_s, self._matrices(frequency_hz, time_s)
+            return self._latest[1][:, *self.wiring.element(parameter)]
         if self.flight is not None:
             return np.sum([0j * frequency_hz, *(delayed(frequency_hz, *path) for path in self._paths(time_s))], axis=0)
         table_deg, scene = self.table_deg(time_s), self._as_seen(time_s)
@@ -72,6 +81,16 @@ class Bench(Drive):
         """(point, time) twice: the distances, and the echoes' sizes."""
         distances_m, sizes = zip(*self._paths(time_s), strict=True)
         return np.array(distances_m), np.array(sizes)
+
+    def _matrices(self, frequency_hz: Real, time_s: Real) -> Complex:
+        """(frequency, receive, transmit), at the VNA's ports."""
+        table_deg, scene, sweeps = self.table_deg(time_s), self._as_seen(time_s), self.faults.sweeps
+        total = scene.matrices(frequency_hz, table_deg)
+        if self.room is None:
+            return self.feeds.distorted(total, frequency_hz, 0.0)
+        total += self.room.matrices(scene, frequency_hz, table_deg)
+        total = self.feeds.distorted(total, frequency_hz, self.room.log_drift(frequency_hz, sweeps))
+        return total * self.room.cables(frequency_hz, sweeps)[:, None, None]
 
     def _as_seen(self, time_s: Real) -> Scene:
         """The other axes are taken to stand still through a sweep, where they are at its start."""

@@ -15,6 +15,8 @@ QUIRKS = (
     "overloaded",
     "port-calibration",
     "unplugged",
+    "swapped-receive-cables",
+    "swapped-transmit-cables",
     "e5080",
     "fieldfox-a.07",
     "librevna-1.6.0",

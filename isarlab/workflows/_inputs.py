@@ -6,10 +6,15 @@ import numpy as np
 
 from isarlab.core import Capture, InputError, Site, has_geometry, is_raw_import
 from isarlab.formats.foreign import load_track
+from isarlab.processing import change_basis
 
 
-def with_channel_and_range(capture: Capture, channel: str | None, range_m: float | None) -> Capture:
+def with_channel_and_range(
+    capture: Capture, channel: str | None, range_m: float | None, basis: str | None = None
+) -> Capture:
     """An instrument's own sweeps that are given a range are raw, and so have zero phase at the instrument."""
+    if basis is not None:
+        capture = change_basis(capture, basis)
     if channel is not None:
         capture = capture.select_channel(channel)
     if range_m is None:

@@ -32,11 +32,25 @@ from isarlab.sim_hardware import (
     DrivenClock,
     Fault,
     SimulatedOperator,
+    Wiring,
 )
-from isarlab.sim_hardware.instruments import HOST, Instrument, Server, simulator_for
+from isarlab.sim_hardware.instruments import HOST, Instrument, Server, SimulatedSwitch, simulator_for
 from isarlab.sim_hardware.instruments.sdr import SimulatedRadio, profile_of
 from isarlab.sim_hardware.instruments.tracker import SimulatedTracker, TrackerErrors
-from isarlab.sim_hardware.physics import Cylinder, Flight, Mesh, Plate, Point, Room, Scene, Shape, Sphere, Stand
+from isarlab.sim_hardware.physics import (
+    IDEAL_FEEDS,
+    Cylinder,
+    Feeds,
+    Flight,
+    Mesh,
+    Plate,
+    Point,
+    Room,
+    Scene,
+    Shape,
+    Sphere,
+    Stand,
+)
 
 _BACKLASH_DEG = 0.02
 
@@ -49,7 +63,7 @@ class Simulation:
     instruments: dict[str, Any]
     radio: SimulatedRadio
     addresses: dict[str, str]
-    """By role: 'radar', 'tracker' or an axis's name."""
+    """By role: 'radar', 'polarisation', 'tracker' or an axis's name."""
 
     def access(self, access: Access, prompt: Callable[[str], str] | None = None) -> Access:
         """With the operator and the SDR, which have no address, simulated too. `prompt` hears each question."""
@@ -60,7 +74,20 @@ class Simulation:
             done = operator(question)
             return answer or done
 
-        return replace(access, simulated=True, prompt=ask, make_radio=lambda _: self.radio, clock=self.bench.clock.now)
+        def switch(channel: str) -> None:
+            if access.own_switch:
+                access.own_switch(channel)
+            assert self.bench.wiring is not None
+            self.bench.wiring.connected = (channel,)
+
+        return replace(
+            access,
+            simulated=True,
+            prompt=ask,
+            own_switch=switch,
+            make_radio=lambda _: self.radio,
+            clock=self.bench.clock.now,
+        )
 
     def campaign_text(self) -> bytes:
         return _as_text(self.campaign).encode()
@@ -88,7 +115,9 @@ def _served(campaign: Campaign) -> dict[str, tuple[Any, list[Axis]]]:
     found: dict[str, tuple[Any, list[Axis]]] = {"radar": (campaign.radar, [])}
     found |= {axes[0].name: (axes[0].instrument, axes) for axes in campaign.controllers}
     found |= {"tracker": (campaign.tracker, [])} if campaign.tracker else {}
-    return {role: its for role, its in found.items() if its[0].driver not in ("manual", "soapysdr", OWN_OBJECT)}
+    found = {role: its for role, its in found.items() if its[0].driver not in ("manual", "soapysdr", OWN_OBJECT)}
+    switch = campaign.polarisation
+    return found | ({"polarisation": (switch, [])} if switch and switch.address else {})
 
 
 @contextmanager
@@ -111,6 +140,10 @@ def simulated(
                 errors = TrackerErrors(**simulation.track_errors.model_dump())
                 instruments[role] = front = SimulatedTracker(bench, settings.driver, settings.site, errors)
                 address = f"socket://{HOST}:{{}}"
+            elif role == "polarisation":
+                assert bench.wiring is not None
+                instruments[role] = front = SimulatedSwitch(bench.wiring, replies=settings.done == "reply")
+                address = f"TCPIP::{HOST}::{{}}::SOCKET" if "::" in settings.address else f"socket://{HOST}:{{}}"
             else:
                 drives = {axis.letter: bench.drives[axis.name] for axis in axes}
                 made = simulator_for(settings.driver, bench, settings.address, settings.all_options, drives)
@@ -153,6 +186,12 @@ def _bench(campaign: Campaign, settings: SimulationSettings, places: Mapping[str
     for axis in (axis for axis in campaign.all_axes if axis.name != TURNTABLE):
         backlash = backlash_deg if axis.unit == "deg" else axis.per_reading * settings.backlash_m
         bench.add_axis(axis.name, axis.unit, axis.gearing, backlash, places.get(axis.name, 0.0), axis.zero_position)
+    if campaign.polarisation:
+        parameters = dict(zip(campaign.channels, campaign.parameters, strict=True))
+        bench.wiring = Wiring(parameters, campaign.polarisation.commands)
+        swapped = tuple(side for side in ("receive", "transmit") if f"swapped-{side}-cables" in settings.quirks)
+        usual = IDEAL_FEEDS if settings.ideal else Feeds()
+        bench.feeds = replace(usual, **settings.horns.model_dump(exclude_none=True), swapped=swapped)
     return bench
 
 

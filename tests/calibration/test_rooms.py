@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from isarlab import Capture, InputError, IsarlabWarning, Standard, calibrate, form_image, measure_calibration, rcs
+from isarlab.sim_hardware.physics import Point, Scene
 from isarlab.sim_hardware.physics._antennas import Stand
 from isarlab.sim_hardware.physics._room import Room
-from isarlab.sim_hardware.physics._scene import Point, Scene
 from isarlab.sim_hardware.physics._shapes import Cylinder, Plate, Sphere
 from tests.rooms import Chamber, echoes, points_error_db, wall_case
 from tests.support import C

@@ -58,10 +58,14 @@ def assert_equal(one, other):
             assert theirs == mine
 
 
+def _kinds_in(hint):
+    return getattr(hint, "__constraints__", None) or typing.get_args(hint) or [hint]
+
+
 def test_every_type_that_a_function_returns_is_among_these():
     functions = [value for name in isarlab.__all__ if inspect.isfunction(value := getattr(isarlab, name))]
     hints = [typing.get_type_hints(function)["return"] for function in functions]
-    returned = {kind.__name__ for hint in hints for kind in typing.get_args(hint) or [hint]}
+    returned = {kind.__name__ for hint in hints for kind in _kinds_in(hint)}
     assert returned == {*KINDS, "Bench", "NoneType"}
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from isarlab.sim_hardware.instruments.vna._sweeper import Sweeper
+from isarlab.sim_hardware.physics import Point, Scene, receiver_noise
 from isarlab.sim_hardware.physics._antennas import Stand
 from isarlab.sim_hardware.physics._motion import Motion
-from isarlab.sim_hardware.physics._scene import Point, Scene, receiver_noise
 from tests.bench import make_bench
 from tests.support import C
 

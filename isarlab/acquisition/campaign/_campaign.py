@@ -11,18 +11,21 @@ from isarlab.acquisition.campaign._axis import Axis
 from isarlab.acquisition.campaign._field import ScheduleSettings, TrackerSettings
 from isarlab.acquisition.campaign._instrument import OWN_OBJECT, InstrumentSettings
 from isarlab.acquisition.campaign._lab import CalibrationSettings, GeometrySettings, TurntableSettings
+from isarlab.acquisition.campaign._polarisation import Feed, PolarisationSettings
 from isarlab.acquisition.campaign._quantities import MOST_POSES
 from isarlab.acquisition.campaign._radar import RadarSettings, SdrSettings
 from isarlab.acquisition.campaign._simulation import SimulationSettings
-from isarlab.core import SPEED_OF_LIGHT_M_S, Settings
+from isarlab.core import LINEAR, SPEED_OF_LIGHT_M_S, PolarStandard, Settings, matrix_rows
 from isarlab.drivers import driver_class
 from isarlab.drivers.sdr import too_fast_for_the_model
+from isarlab.drivers.vna import source_port
 
 
 class Campaign(Settings):
     """A lab campaign has a geometry, and a turntable or other axes. A field campaign has a schedule."""
 
     radar: RadarSettings | SdrSettings
+    polarisation: PolarisationSettings | None = None
     turntable: TurntableSettings | None = None
     axes: AxesSettings | None = None
     geometry: GeometrySettings | None = None
@@ -57,6 +60,7 @@ class Campaign(Settings):
     def conflicts(self) -> Iterator[str]:
         radar = self.radar
         yield from self._conflicts_of_axes()
+        yield from self._conflicts_of_polarisation()
         if isinstance(radar, RadarSettings) and self.keeps_moving and radar.averages > 1:
             yield "averages would blur a target that keeps moving; lower if_bandwidth_hz instead"
         if isinstance(radar, SdrSettings):
@@ -79,11 +83,33 @@ class Campaign(Settings):
             diameter_m = section.sphere_diameter_m if section else None
             if diameter_m and self.geometry and diameter_m > self.geometry.range_m:
                 yield f"{name}.sphere_diameter_m is {diameter_m:g} m, which is more than range_m; is it in millimetres?"
+        if self.simulation and self.simulation.flight and (self.polarisation or self.simulation.has_matrices):
+            yield "polarisation is simulated only in the lab; a flight takes plain points, and S-parameters"
         if self.simulation and self.simulation.has_solids:
             if isinstance(radar, SdrSettings) or self.geometry is None or not self.all_axes:
                 yield "solid targets are simulated only for a VNA and a turntable; give scatterers instead"
             elif self.simulation.reach_m > self.geometry.range_m:
                 yield "the simulated target reaches past the antenna; are its sizes in millimetres?"
+
+    def _conflicts_of_polarisation(self) -> Iterator[str]:
+        settings, named = self.polarisation, self.channels[0] in LINEAR
+        if self.calibration and self.calibration.polar_references and not matrix_rows(self.channels):
+            yield "calibration.polar_references needs all four polarisations; set 'channels: [HH, HV, VH, VV]'"
+        if settings is None:
+            if named:
+                yield (
+                    "say how each polarisation is had, as in 'polarisation: {by: hand}' or "
+                    "'polarisation: {by: ports, parameters: {HH: S31, HV: S32, VH: S41, VV: S42}}'"
+                )
+        elif not named:
+            yield "the polarisation section needs a VNA whose channels are polarisations, as in [HH, HV, VH, VV]"
+        elif conflicts := list(settings.conflicts_with(self.channels)):
+            yield from conflicts
+        elif self.keeps_moving and (len(self.feeds) > 1 or len(set(map(source_port, self.parameters))) > 1):
+            yield (
+                "the channels would be swept one after another, and a target that keeps moving changes their phases "
+                "between; set 'rotation: stepped', or transmit one polarisation"
+            )
 
     def _conflicts_of_axes(self) -> Iterator[str]:
         if (
@@ -127,8 +153,8 @@ class Campaign(Settings):
         """Whether the target moves during a sweep."""
         return self.schedule is not None or (self.turntable is not None and self.turntable.rotation == "continuous")
 
-    def instrument(self, role: str) -> InstrumentSettings | None:
-        """The radar's, the tracker's, or an axis's."""
+    def instrument(self, role: str) -> InstrumentSettings | PolarisationSettings | None:
+        """The radar's, the tracker's, the polarisation's, or an axis's."""
         return self.axes.given[role] if self.axes and role in self.axes.given else getattr(self, role)
 
     @property
@@ -146,6 +172,29 @@ class Campaign(Settings):
     @property
     def channels(self) -> tuple[str, ...]:
         return self.radar.channels if isinstance(self.radar, RadarSettings) else ("RX0",)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """What the VNA measures for each channel."""
+        return tuple(map(self.polarisation.parameter, self.channels)) if self.polarisation else self.channels
+
+    @property
+    def feeds(self) -> list[Feed]:
+        return self.polarisation.feeds(self.channels) if self.polarisation else [Feed(self.channels, None)]
+
+    @property
+    def passes(self) -> list[str]:
+        """The channels that each take the whole scan, as horns are turned by hand: in turn, one horn at a time."""
+        by_hand = self.polarisation is not None and self.polarisation.by == "hand"
+        return [name for name in ("HH", "HV", "VV", "VH") if by_hand and name in self.channels]
+
+    @property
+    def polar_standards(self) -> list[PolarStandard]:
+        """Those of a guided run."""
+        return self.calibration.polar_standards if self.calibration and matrix_rows(self.channels) else []
+
+    def with_one_channel(self, name: str) -> Self:
+        return self.model_copy(update={"radar": self.radar.model_copy(update={"channels": (name,)})})
 
     def with_addresses(self, **addresses: str) -> Self:
         """The same campaign, with the named sections' instruments elsewhere."""

@@ -1,7 +1,7 @@
 """The sections of a lab campaign: `turntable`, `geometry` and `calibration`."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -19,7 +19,7 @@ from isarlab.acquisition.campaign._quantities import (
     Size,
     within,
 )
-from isarlab.core import Quantity, Real, Settings
+from isarlab.core import PolarStandard, Quantity, Real, Settings, polar_standard, require_distinct_tilts
 from isarlab.drivers import driver_class
 
 
@@ -104,3 +104,23 @@ class CalibrationSettings(Settings):
     sphere_diameter_m: Size
     averages: Averages = 16
     background: Literal["single", "each-angle", "once"] = "single"
+    polar_references: tuple[str, ...] | None = None
+
+    @field_validator("polar_references", mode="before")
+    @classmethod
+    def _read_standards(cls, entries: Any) -> Any:
+        """YAML reads 'wire: 45', with a space, as a dictionary."""
+        standards = []
+        for entry in entries if isinstance(entries, list | tuple) else [entries]:
+            for kind, tilt in entry.items() if isinstance(entry, dict) else [str(entry).partition(":")[::2]]:
+                standards.append(polar_standard(str(kind), tilt))
+        if standards:
+            require_distinct_tilts(standards)
+        if len(set(standards)) < len(standards):
+            raise ValueError("it names one standard twice")
+        return [f"{kind}:{tilt_deg:g}" for kind, tilt_deg in standards]
+
+    @property
+    def polar_standards(self) -> list[PolarStandard]:
+        names = ("wire:0", "wire:45") if self.polar_references is None else self.polar_references
+        return [polar_standard(*name.split(":")) for name in names]

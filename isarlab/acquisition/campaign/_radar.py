@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from isarlab.acquisition.campaign._instrument import DrivenSettings, InstrumentSettings, known_driver
 from isarlab.acquisition.campaign._quantities import Averages, Frequency, Level, Pause, Positive, Range, within
-from isarlab.core import SPEED_OF_LIGHT_M_S, InputError, Quantity, Real, Waveform, require_choice
+from isarlab.core import LINEAR, SPEED_OF_LIGHT_M_S, InputError, Quantity, Real, Waveform, require_choice
 from isarlab.drivers.sdr import beyond_the_model
 from isarlab.drivers.vna import channel_name
 
@@ -53,10 +53,15 @@ class RadarSettings(BandSettings, DrivenSettings):
     @field_validator("channels", mode="before")
     @classmethod
     def _read_channels(cls, channels: Any) -> Any:
-        names = [channel_name(str(name)) for name in (channels if isinstance(channels, list | tuple) else [channels])]
+        given = [str(name) for name in (channels if isinstance(channels, list | tuple) else [channels])]
+        polarised = all(name.upper() in LINEAR for name in given)
+        names = [name.upper() if polarised else channel_name(name) for name in given]
         # These go into instrument commands, so nothing else may pass.
         if None in names or len(set(names)) < len(names):
-            raise ValueError(f"must be distinct S-parameters or ratios, as in [S11, S21] or B/R1, not {channels}")
+            raise ValueError(
+                "must be distinct S-parameters or ratios, as in [S11, S21] or B/R1, or else polarisations, "
+                f"as in [HH, HV, VH, VV], not {channels}"
+            )
         return names
 
     @field_validator("state", mode="before")

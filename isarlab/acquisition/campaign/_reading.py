@@ -70,6 +70,8 @@ def _plain(value: Any, name: str) -> Any:
         return _plain(value.tolist(), name)
     if isinstance(value, list | tuple):
         return [_plain(item, name) for item in value]
+    if isinstance(value, complex):
+        return str(value)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if value is None or type(value) in (str, int, float, bool):

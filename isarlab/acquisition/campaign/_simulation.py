@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo
 
@@ -26,6 +26,16 @@ class ScattererSettings(Settings):
     z_m: Coordinate = 0.0
     rcs_dbsm: Level = 0.0
     phase_deg: Angle = 0.0
+    kind: Literal["point", "wire", "dihedral", "trihedral"] = "point"
+    tilt_deg: Angle = 0.0
+    turn_deg: Angle = 0.0
+    matrix: tuple[tuple[complex, complex], tuple[complex, complex]] | None = None
+
+    def conflicts(self) -> Iterator[str]:
+        if self.matrix and not all(abs(element) < 1e6 for row in self.matrix for element in row):
+            yield "matrix must hold finite numbers of about 1; rcs_dbsm gives the level"
+        if self.matrix and self.kind != "point":
+            yield f"a {self.kind} has a matrix of its own; leave out one of kind and matrix"
 
 
 _Place = tuple[Coordinate, Coordinate, Coordinate]
@@ -125,6 +135,15 @@ class RoomSettings(Settings):
     drift_s: Annotated[Quantity, within(-1e-6, 1e-6, "s")] | None = None
 
 
+class HornSettings(Settings):
+    """Likewise."""
+
+    isolation_db: Annotated[Quantity, within(3, 300, "dB")] | None = None
+    imbalance_db: Annotated[Quantity, within(-40, 40, "dB")] | None = None
+    imbalance_deg: Angle | None = None
+    imbalance_s: Annotated[Quantity, within(-1e-6, 1e-6, "s")] | None = None
+
+
 class SimulationSettings(Settings):
     ideal: bool = False
     speed: Annotated[Positive, within(1e-3, 1e9)] | None = None
@@ -140,8 +159,13 @@ class SimulationSettings(Settings):
     backlash_deg: Annotated[Quantity, within(0, 360, "deg")] | None = None
     backlash_m: Annotated[Quantity, within(0, 0.2, "m")] = 0.0
     room: RoomSettings = RoomSettings()
+    horns: HornSettings = HornSettings()
     flight: FlightSettings | None = None
     track_errors: TrackErrorSettings = TrackErrorSettings.model_validate({})
+
+    @property
+    def has_matrices(self) -> bool:
+        return any(one.kind != "point" or one.matrix for one in self.scatterers)
 
     @property
     def has_solids(self) -> bool:

@@ -29,6 +29,8 @@ def try_bench(campaign: Campaign, access: Access) -> list[Verdict]:
     """It ends at the first fault that leaves nothing more to learn."""
     if isinstance(campaign.radar, RadarSettings):
         campaign = campaign.model_copy(update={"radar": campaign.radar.model_copy(update={"averages": 1})})
+    if campaign.passes:  # Or the operator would have to turn the horns for every sweep.
+        campaign = campaign.with_one_channel(campaign.passes[0])
     homing = "home and " * any(axis.home for axis in campaign.all_axes)
     turning = f" and {homing}{'move every axis' if campaign.axes else 'turn the table'}" if campaign.all_axes else ""
     _ask(access, f"The trial will radiate{turning}. Clear the room")

@@ -57,6 +57,7 @@ class Vna(Protocol):
         point_counts: the only counts of points that it can sweep, ascending.
         swept_s: how long its last sweep took, without the transfer.
         sweeps_each_channel: true if it measures the channels one after another.
+        command(text): passes on a line of the user's own, for a switch that the VNA works.
     """
 
     identity: str

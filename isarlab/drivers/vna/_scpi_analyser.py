@@ -99,6 +99,11 @@ class ScpiAnalyser(ABC):
             raise InstrumentError("the analyser's source was switched off during the run")
         return traces
 
+    def command(self, text: str) -> None:
+        """The user's own, as for a switch on the control lines. Returns when it has been carried out."""
+        self._scpi.command(text)
+        self._scpi.query("*OPC?")
+
     def close(self) -> None:
         with suppress(InstrumentError):
             if self._touched and self._scpi.link.failed:

@@ -124,7 +124,9 @@ def _errors(record: Record, facts: Sequence[Mapping[str, Any]]) -> CalibrationEr
     if text := _text(record, "errors"):
         try:
             stored = json.loads(text)
-            return CalibrationErrors(**{field.name: stored[field.name] for field in fields(CalibrationErrors)})
+            return CalibrationErrors(
+                **{field.name: stored[field.name] for field in fields(CalibrationErrors) if field.name in stored}
+            )
         except (ValueError, TypeError, KeyError):
             raise InputError("its 'errors' are damaged") from None
     # The first release stated one figure, and left out the sphere's nearness, which is worth about 0.3 dB.
@@ -146,10 +148,13 @@ def _fields_of_release_0_1(provenance: Provenance) -> Record:
 
 def calibration_to_record(calibration: Calibration) -> Record:
     room = {} if calibration.background is None else to_record(calibration.background)
-    arrays = {name: getattr(calibration, name) for name in ("frequency_hz", "response", "delay_m", "range_m")}
+    arrays = {
+        name: getattr(calibration, name) for name in ("frequency_hz", "response", "crosstalk", "delay_m", "range_m")
+    }
     return {
         "format": "isarlab-calibration",
-        "format_version": FORMAT_VERSION,
+        # A reader of version 1 would leave the crosstalk in, and call HV and VH calibrated.
+        "format_version": FORMAT_VERSION if calibration.crosstalk is None else 2,
         **{name: np.asarray(array) for name, array in arrays.items() if array is not None},
         **{f"background_{name}": value for name, value in room.items()},
         "software_version": __version__,
@@ -171,6 +176,7 @@ def calibration_from_record(record: Record) -> Calibration:
         channels=tuple(json.loads(record["channels"])),
         background=background,
         response=record.get("response"),
+        crosstalk=_crosstalk(record),
         delay_m=vector("delay_m", record["delay_m"]) if "delay_m" in record else None,
         range_m=float(vector("range_m", record["range_m"])[0]) if "range_m" in record else None,
         settings=json.loads(record["settings"]),
@@ -178,6 +184,12 @@ def calibration_from_record(record: Record) -> Calibration:
         errors=_errors(record, [json.loads(record["facts"])]),
         refused=json.loads(_text(record, "refused") or "{}"),
     )
+
+
+def _crosstalk(record: Record) -> Any:
+    if "crosstalk" in record and np.shape(record["crosstalk"]) != (4, 4, np.size(record["frequency_hz"])):
+        raise InputError("its 'crosstalk' is damaged")
+    return record.get("crosstalk")
 
 
 def as_capture_array(name: str, value: Any) -> Any:

@@ -72,4 +72,6 @@ def _details(value: Result) -> dict[str, Any]:
 def _plain(item: Any) -> Any:
     if isinstance(item, PurePath):
         return str(item)
+    if isinstance(item, complex):
+        return str(item)
     return item.item() if isinstance(item, np.generic) else asdict(item)

@@ -35,6 +35,7 @@ _BATCH_COLUMNS = (
     "image",
     "message",
 )
+_MATRIX_COLUMNS = ("scatterer", "kind", "tilt_deg", "tilt_std_deg")
 
 
 def is_result_table(heading: str) -> bool:
@@ -42,9 +43,9 @@ def is_result_table(heading: str) -> bool:
     known = [_BATCH_COLUMNS, *map(_rcs_columns, (True, False))]
     known += [(*_scatterer_columns(axis), "residual_energy") for axis in COLUMN_AXES]
     # The first release's tables lack these last columns.
-    heading = (
-        heading.rstrip("\r\n").removesuffix(",elevation_deg").removesuffix(",uncertainty_db").removesuffix(",rcs_dbsm")
-    )
+    heading = heading.rstrip("\r\n")
+    for columns in (",".join(_MATRIX_COLUMNS), "elevation_deg", "uncertainty_db", "rcs_dbsm"):
+        heading = heading.removesuffix(f",{columns}")
     return tuple(heading.split(",")) in known
 
 
@@ -105,6 +106,11 @@ def write_scatterers(path: Path, fit: ScattererFit) -> None:
     names = _scatterer_columns(fit.axis)
     levels = ["rcs_dbsm"] if any(point.rcs_dbsm is not None for point in fit.points) else []
     points = [asdict(point) | {"residual_energy": fit.residual_energy[point.channel]} for point in fit.points]
+    if fit.matrices:
+        levels += _MATRIX_COLUMNS
+        for index, point in enumerate(points):
+            point |= {name: getattr(fit.matrices[index % len(fit.matrices)], name) for name in _MATRIX_COLUMNS[1:]}
+            point["scatterer"] = index % len(fit.matrices) + 1
     if path.suffix.lower() == ".csv":
         columns = [*names, "residual_energy", *levels]
         write_csv(path, columns, ([point[name] for name in columns] for point in points))

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import uniform_filter
 
-from isarlab.core import BUDGET_TERMS, DB_PER_NEPER, CalibrationErrors, Capture, Complex, Real, row_blocks
+from isarlab.core import CROSS_POLAR_TERM, DB_PER_NEPER, CalibrationErrors, Capture, Complex, Real, row_blocks
 from isarlab.processing._spectrum import power_of
 
 _RAYLEIGH_DB = 5.57
@@ -35,7 +35,7 @@ class Budget:
             {"noise": np.sqrt(noise_power / 2), "background and drift": room / np.sqrt(2)},
         )
 
-    def write_in_decibels(self, values: Complex, budget_db: Real) -> None:
+    def write_in_decibels(self, values: Complex, budget_db: Real, terms: tuple[str, ...]) -> None:
         """Fills (term, pulse, frequency), whose root sum of squares is the uncertainty."""
         adding = {term: amplitude for term, amplitude in self.adding.items() if np.any(amplitude)}
         for rows in row_blocks(*values.shape):
@@ -45,7 +45,7 @@ class Budget:
             shares = {term: np.minimum(share, 1e15) for term, share in shares.items()}
             whole = np.sqrt(sum(map(np.square, shares.values()), np.zeros_like(level))) + np.float32(1e-12)
             per_share_db = _in_decibels(whole) / whole
-            for term, its_db in zip(BUDGET_TERMS, budget_db, strict=True):
+            for term, its_db in zip(terms, budget_db, strict=True):
                 its_db[rows] = _part(self.scaling_db.get(term, 0.0), values, rows)
                 if term in shares:
                     its_db[rows] = np.sqrt(its_db[rows] ** 2 + (per_share_db * shares[term]) ** 2)
@@ -79,6 +79,14 @@ def noise_power_of(capture: Capture, sweeps: Complex, unexplained: Complex | Non
         / np.log(2)
         / np.sum(window**2)
     )
+
+
+def add_cross_polar_floor(budgets: list[Budget], values: Complex, floor_db: float) -> None:
+    """Each channel is left with that much of all the others, half of it in phase."""
+    powers = power_of(values)
+    whole = powers.sum(axis=0)
+    for budget, own in zip(budgets, powers, strict=True):
+        budget.adding[CROSS_POLAR_TERM] = 10 ** (floor_db / 20) * np.sqrt(abs(whole - own) / 2)
 
 
 def smoothed_rms(values: Complex) -> Real:

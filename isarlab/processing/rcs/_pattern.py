@@ -6,8 +6,13 @@ import numpy as np
 
 from isarlab.core import (
     BUDGET_TERMS,
+    CIRCULAR,
+    CROSS_POLAR_TERM,
     DB_PER_NEPER,
+    LINEAR,
+    PAULI,
     SPEED_OF_LIGHT_M_S,
+    TILTED,
     Capture,
     InputError,
     Progress,
@@ -20,6 +25,7 @@ from isarlab.core import (
     has_geometry,
     has_height,
     has_pattern,
+    matrix_rows,
     phasor,
     valid_angles_deg,
     warn,
@@ -28,7 +34,7 @@ from isarlab.core import (
 )
 from isarlab.processing._bands import in_trusted_band
 from isarlab.processing.imaging import check_request
-from isarlab.processing.rcs._budget import Budget, noise_power_of
+from isarlab.processing.rcs._budget import Budget, add_cross_polar_floor, noise_power_of
 from isarlab.processing.rcs._cut import Cut, cut_of
 from isarlab.processing.rcs._extent import apparent_size_m
 from isarlab.processing.rcs._height import height_errors, low_target_m
@@ -73,9 +79,12 @@ def rcs_pattern(capture: Capture, request: RcsRequest, progress: Progress | None
             least_beamwidth_deg = _least_beamwidth_deg(max(result.reach_m, (height_m or 0) / 2), range_m)
     pulses = cut.pulses if cut else slice(None)
     values, measured = np.stack(result.values), capture.samples.take(np.flatnonzero(capture.valid)[pulses], axis=1)
-    budget_db = np.empty((len(BUDGET_TERMS), *values.shape), np.float32)
+    terms, uncounted = _terms(capture)
+    if CROSS_POLAR_TERM in set(terms) - set(uncounted) and capture.errors:
+        add_cross_polar_floor(result.budgets, values, capture.errors.cross_polar_db or 0.0)
+    budget_db = np.empty((len(terms), *values.shape), np.float32)
     for channel, budget in enumerate(result.budgets):
-        budget.write_in_decibels(values[channel], budget_db[:, channel])
+        budget.write_in_decibels(values[channel], budget_db[:, channel], terms)
     for array in (values, measured, budget_db):
         array.flags.writeable = False  # Which spares the pattern a copy.
     return RcsPattern(
@@ -90,7 +99,8 @@ def rcs_pattern(capture: Capture, request: RcsRequest, progress: Progress | None
         noise_floor_db=capture.noise_floor_db,
         tallest_target_m=height_m,
         least_beamwidth_deg=least_beamwidth_deg,
-        uncounted=_uncounted(capture),
+        uncounted=uncounted,
+        terms=terms,
         channels=capture.channels,
         provenance=capture.provenance.after(
             "rcs",
@@ -215,6 +225,15 @@ def _least_beamwidth_deg(reach_m: float, range_m: float) -> float:
     return float(
         np.ceil(min(180, np.degrees(reach_m / range_m) * np.sqrt(DB_PER_NEPER * 4 * np.log(2) / UNSTATED_TAPER_DB)))
     )
+
+
+def _terms(capture: Capture) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Those of the budget, and those among them of which the capture says nothing."""
+    has_floor = capture.errors is not None and capture.errors.cross_polar_db is not None
+    is_whole = any(matrix_rows(capture.channels, names) for names in (LINEAR, CIRCULAR, PAULI, TILTED))
+    if not (has_floor or is_whole):
+        return BUDGET_TERMS, _uncounted(capture)
+    return (*BUDGET_TERMS, CROSS_POLAR_TERM), _uncounted(capture) + (CROSS_POLAR_TERM,) * (not (has_floor and is_whole))
 
 
 def _uncounted(capture: Capture) -> tuple[str, ...]:

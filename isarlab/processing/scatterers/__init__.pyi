@@ -3,3 +3,4 @@ from ._hua_bounds import (
     pencil_frequency_variance as pencil_frequency_variance,
     point_frequency_variance as point_frequency_variance,
 )
+from ._matrices import matrices_of as matrices_of

@@ -14,7 +14,6 @@ from isarlab.core import (
     InputError,
     Real,
     Scatterer,
-    cross_range_axis,
     require_memory,
     single_threaded_blas,
     valid_samples,
@@ -23,6 +22,7 @@ from isarlab.core import (
 from isarlab.processing._point_echo import PointEcho
 from isarlab.processing.imaging import SearchSpace
 from isarlab.processing.scatterers import _hua
+from isarlab.processing.scatterers._describe import covariance_of, described
 from isarlab.processing.scatterers._likelihood import Fit, Likelihood
 from isarlab.processing.scatterers._search import MOST_UNASKED, Search
 from isarlab.processing.scatterers._table import Table, table_as_measured, table_resampled
@@ -45,7 +45,7 @@ def scatterers_of(capture: Capture, request: Request) -> tuple[list[Scatterer], 
         for channel in _channels(capture, request):
             fit = channel.fit()
             points += channel.describe(fit)
-            channel.warn_of_tiling(fit)
+            warn_of_tiling(fit, channel.name, channel.space)
             left[channel.name] = fit.misfit / max(float(np.sum(abs(channel.samples) ** 2)), 1e-300)
     return points, left
 
@@ -56,10 +56,20 @@ def music_image(capture: Capture, grid: Grid, request: Request) -> Real:
         return np.stack([np.sqrt(channel.spectrum(grid)) for channel in _channels(capture, request)])
 
 
+def warn_of_tiling(fit: Fit, name: str, space: SearchSpace) -> None:
+    close = space.in_cells(fit.places[:, None] - fit.places) < _TILE_CELLS
+    sizes = np.bincount(connected_components(close)[1]) if fit.places.size else np.zeros(0)
+    if tiles := int(sizes[sizes >= _FEWEST_TILES].sum()):
+        warn(
+            f"{tiles} of the {fit.places.size} points in {name} crowd together, and may be tiling an extended "
+            "echo such as a plate's; their places, levels and errors then belong to no part of the target"
+        )
+
+
 def _channels(capture: Capture, request: Request) -> list["_Channel"]:
     samples = valid_samples(capture)[:, capture.valid]
     if request.count is not None:
-        _check_count(request.count, samples.shape[:0:-1], request.window_lengths)
+        check_count(request.count, samples.shape[:0:-1], request.window_lengths)
     space = SearchSpace(capture)
     likelihood = Likelihood(PointEcho(space.capture), space.cells)
     return [
@@ -74,7 +84,7 @@ def _window(shape: tuple[int, ...], lengths: tuple[int, int] | None) -> tuple[in
     return window
 
 
-def _check_count(count: int, shape: tuple[int, ...], lengths: tuple[int, int] | None) -> None:
+def check_count(count: int, shape: tuple[int, ...], lengths: tuple[int, int] | None) -> None:
     most = _hua.most_points(shape, _window(shape, lengths))
     if not 1 <= count <= most:
         raise InputError(f"{shape[0]} x {shape[1]} samples support from 1 to at most {most} scatterers, not {count}")
@@ -87,7 +97,7 @@ class _Channel:
     def __init__(
         self, name: str, samples: Complex, space: SearchSpace, likelihood: Likelihood, request: Request
     ) -> None:
-        self.name, self._space, self._likelihood, self._request = name, space, likelihood, request
+        self.name, self.space, self._likelihood, self._request = name, space, likelihood, request
         self._scale = float(abs(samples).max())
         if self._scale == 0:
             raise InputError(f"every valid sample of {name} is zero, so there is nothing to find")
@@ -106,19 +116,17 @@ class _Channel:
                 return fit
             count = fit.places.size
         table = self._table()
-        _check_count(count, table.values.shape, self._request.window_lengths)
+        check_count(count, table.values.shape, self._request.window_lengths)
         fit = self._search.likelihood.at(self.samples, self._pencil(table)(count))[0]
         self._search.noise = fit.misfit / max(self.samples.size - 2 * count, 1)
         return fit
 
-    def warn_of_tiling(self, fit: Fit) -> None:
-        close = self._space.in_cells(fit.places[:, None] - fit.places) < _TILE_CELLS
-        sizes = np.bincount(connected_components(close)[1]) if fit.places.size else np.zeros(0)
-        if tiles := int(sizes[sizes >= _FEWEST_TILES].sum()):
-            warn(
-                f"{tiles} of the {fit.places.size} points in {self.name} crowd together, and may be tiling an extended "
-                "echo such as a plate's; their places, levels and errors then belong to no part of the target"
-            )
+    def describe(self, fit: Fit) -> list[Scatterer]:
+        if fit.places.size == 0:
+            return []
+        covariance = covariance_of(fit.normal_matrix(), self._search.noise)
+        points = described(fit, covariance, self.name, self._scale, self.space, self._search.likelihood)
+        return sorted(points, key=lambda point: -point.amplitude)
 
     def spectrum(self, grid: Grid) -> Real:
         table = self._table()
@@ -127,67 +135,23 @@ class _Channel:
         if count == 0:
             warn(f"no scatterer stands out in {self.name}, so its spectrum is flat")
             return np.ones(grid.shape)
-        _check_count(count, table.values.shape, window)
-        turn = self._space.turn
+        check_count(count, table.values.shape, window)
+        turn = self.space.turn
         to_turned = np.array([[turn.real, turn.imag], [-turn.imag, turn.real]])
         return _hua.spectrum(_hua.signal_subspace(table.values, window, count), table.cycles_per_unit @ to_turned, grid)
-
-    def describe(self, fit: Fit) -> list[Scatterer]:
-        """Standard errors come from the Fisher matrix of all the points together."""
-        count, capture, turn = fit.places.size, self._space.capture, self._space.turn
-        if count == 0:
-            return []
-        normal = fit.normal_matrix()
-        scale = 1 / np.sqrt(np.maximum(np.diag(normal), 1e-300))
-        inverse = np.linalg.inv(scale[:, None] * normal * scale + 1e-14 * np.eye(scale.size))
-        covariance = self._search.noise / 2 * scale[:, None] * inverse * scale
-        axis = cross_range_axis(capture)
-        carriers, points = self._likelihood.echo.carrier(fit.places).T, []
-        # Amplitudes are given as the image shows them.
-        seen = self._likelihood.echo.mean_spreading(fit.places) ** self._search.likelihood.spreading * self._scale
-        if capture.scale == "sqrt(m2)":
-            seen = seen / self._likelihood.echo.mean_spreading(fit.places)
-        for index in np.argsort(-abs(fit.amplitudes) * seen):
-            place, amplitude, (carrier, *slope) = fit.places[index] * turn, fit.amplitudes[index], carriers[index]
-            size = max(abs(amplitude), 1e-30)
-            along = amplitude / size
-            # Each row says how one reported number follows from x, y and the amplitude's two parts.
-            rows = np.array(
-                [
-                    [turn.real, -turn.imag, 0, 0],
-                    [turn.imag, turn.real, 0, 0],
-                    [0, 0, along.real, along.imag],
-                    [*slope, -along.imag / size, along.real / size],
-                ]
-            )
-            errors = np.sqrt(abs(np.diag(rows @ covariance[index::count, index::count] @ rows.T))).tolist()
-            points.append(
-                Scatterer(
-                    channel=self.name,
-                    y_m=float(place.imag),
-                    amplitude=float(size * seen[index]),
-                    rcs_dbsm=float(20 * np.log10(size * seen[index])) if capture.scale == "sqrt(m2)" else None,
-                    phase_deg=float(np.angle(along * np.exp(1j * carrier), deg=True)),
-                    y_std_m=errors[1],
-                    amplitude_std=float(errors[2] * seen[index]),
-                    phase_std_deg=float(np.degrees(errors[3])),
-                    **{axis: float(place.real), axis.replace("_", "_std_", 1): errors[0]},
-                )
-            )
-        return points
 
     def _table(self) -> Table:
         if self._measured:
             return self._measured
-        corner = complex(self._space.grid.x_m[-1], self._space.grid.y_m[-1]) / 2
+        corner = complex(self.space.grid.x_m[-1], self.space.grid.y_m[-1]) / 2
         found = self._search.run(None, None).places
         return table_resampled(
-            self._space, self.samples * self._likelihood.echo.centre, found if found.size else np.array([corner])
+            self.space, self.samples * self._likelihood.echo.centre, found if found.size else np.array([corner])
         )
 
     def _pencil(self, table: Table) -> Callable[[int], Complex]:
         window = _window(table.values.shape, self._request.window_lengths)
-        most, grid = _hua.most_points(table.values.shape, window), self._space.grid
+        most, grid = _hua.most_points(table.values.shape, window), self.space.grid
         middle = complex(grid.x_m.mean(), grid.y_m.mean()) if table is self._measured else 0j
 
         @cache

@@ -36,7 +36,7 @@ class Fit:
 
     def normal_matrix(self) -> Real:
         """For the parameters x, y, real and imaginary amplitude, each for all points."""
-        factors, columns = _columns(self.amplitudes)
+        factors, columns = columns_of(self.amplitudes)
         return (factors.conj()[:, None] * self.gram[np.ix_(columns, columns)] * factors).real
 
 
@@ -45,25 +45,27 @@ class Likelihood:
 
     def __init__(self, echo: PointEcho, cells: tuple[float, float], spreading: bool = False) -> None:
         self.echo, self.cells, self.spreading = echo, cells, spreading
+        self.size = echo.shape[0] * echo.shape[1]
+        """Samples in one channel."""
         self._in_rows = echo.is_still and are_even(echo.wavenumbers)
 
     def at(self, samples: Complex, places: Complex, ridge: float = 0.0) -> tuple[Fit, Complex]:
         """The best amplitudes for fixed places, and the residual's products with the Gram matrix's vectors."""
-        count = places.size
-        amplitudes = np.zeros(count, complex)
+        count, size = places.size, self.size
+        amplitudes = np.zeros((*samples.shape[:-2], count), complex)
         residual, gram, products = self._evaluate(samples, places, amplitudes, with_gram=True)
-        own = gram[:count, :count] + (ridge + 1e-12 * samples.size) * np.eye(count)
+        own = gram[:count, :count] + (ridge + 1e-12 * size) * np.eye(count)
         # A sketched Gram matrix leaves a little for a second step.
-        for _ in range(1 if samples.size <= _SKETCH_SAMPLES else 2):
-            amplitudes = amplitudes + np.linalg.solve(own, products[:count] - ridge * amplitudes)
+        for _ in range(1 if size <= _SKETCH_SAMPLES else 2):
+            amplitudes = amplitudes + np.linalg.solve(own, (products[..., :count] - ridge * amplitudes).T).T
             residual, _, products = self._evaluate(samples, places, amplitudes, with_gram=False)
         return Fit(places, amplitudes, residual, gram), products
 
     def refine(self, samples: Complex, places: Complex, ridge: float, most_steps: int = 60) -> Fit:
         """`ridge` weighs the amplitudes' energy, against two points that fit a misfit by nearly cancelling."""
         if places.size == 0:
-            return Fit(places, places, samples, np.zeros((0, 0), complex))
-        count, small = places.size, samples.size * places.size <= SMALL_PROBLEM
+            return Fit(places, np.zeros((*samples.shape[:-2], 0), complex), samples, np.zeros((0, 0), complex))
+        count, small = places.size, self.size * places.size <= SMALL_PROBLEM
         samples = samples if small else samples.astype(np.complex64, copy=False)
         fit, products = self.at(samples, places, ridge)
         cost, damping, drift = fit.misfit + ridge * float(np.sum(abs(fit.amplitudes) ** 2)), 1e-4, 0.0
@@ -88,20 +90,25 @@ class Likelihood:
         return fit
 
     def echoes(self, places: Complex, amplitudes: Complex) -> Complex:
-        return -self._evaluate(np.zeros(self.echo.shape, complex), places, amplitudes, with_gram=False)[0]
+        return -self._evaluate(
+            np.zeros((*amplitudes.shape[:-1], *self.echo.shape), complex), places, amplitudes, with_gram=False
+        )[0]
 
-    def _step(self, fit: Fit, products: Complex, ridge: float, damping: float) -> tuple[Real, float]:
-        """The step (4, point), and the fall in misfit that it promises."""
-        factors, columns = _columns(fit.amplitudes)
+    def _step(self, fit: Fit, products: Complex, ridge: float, damping: float) -> tuple[list[Real], float]:
+        """The step in x, y and the amplitudes' two parts, and the fall in misfit that it promises."""
+        factors, columns = columns_of(fit.amplitudes)
         prior = np.repeat([0, 0, ridge, ridge], fit.places.size)
         parameters = np.concatenate([fit.places.real, fit.places.imag, fit.amplitudes.real, fit.amplitudes.imag])
         gradient = (factors.conj() * products[columns]).real - prior * parameters
-        normal = fit.normal_matrix() + np.diag(prior)
+        step = self._damped(fit.normal_matrix() + np.diag(prior), gradient, damping)
+        return list(step.reshape(4, -1)), float(step @ gradient)
+
+    @staticmethod
+    def _damped(normal: Real, gradient: Real, damping: float) -> Real:
         scale = 1 / np.sqrt(np.maximum(np.diag(normal), 1e-300))
-        step = scale * np.linalg.solve(
+        return scale * np.linalg.solve(
             scale[:, None] * normal * scale + (damping + 1e-12) * np.eye(scale.size), scale * gradient
         )
-        return step.reshape(4, -1), float(step @ gradient)
 
     def _evaluate(
         self, samples: Complex, places: Complex, amplitudes: Complex, with_gram: bool
@@ -174,7 +181,7 @@ class Likelihood:
         return residual, (vectors @ vectors.conj().T).astype(complex) * samples.size / wanted, products.ravel()
 
 
-def _columns(amplitudes: Complex) -> tuple[Any, np.ndarray]:
+def columns_of(amplitudes: Complex) -> tuple[Any, np.ndarray]:
     """Each column of the Jacobian is a factor times one of the Gram matrix's vectors."""
     own, ones = np.arange(amplitudes.size), np.ones(amplitudes.size)
     factors = np.concatenate([-1j * amplitudes, -1j * amplitudes, ones, 1j * ones])

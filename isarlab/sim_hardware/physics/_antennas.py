@@ -4,8 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.constants import speed_of_light
 
 from isarlab.core import Real
+
+# A horn's gain rises about in proportion to frequency: this is 20 dBi at 10 GHz.
+_GAIN_TIMES_WAVELENGTH_M = 100 * speed_of_light / 10e9
+RADAR_CONSTANT_M = _GAIN_TIMES_WAVELENGTH_M / (4 * np.pi) ** 1.5
+"""The root of the radar equation is this, times the root of the RCS, over the two distances."""
 
 
 @dataclass(frozen=True)
@@ -34,11 +40,26 @@ class Horn:
 
 @dataclass(frozen=True)
 class Route:
-    """One way from the transmitter by the target to the receiver."""
+    """One way from the transmitter by the target to the receiver.
+
+    Attributes:
+        right: the unit vector to the horns' right, shaped as their places are.
+        signs: (receive, transmit), for each element of a matrix. A floor reverses H, and not V.
+    """
 
     sender: Horn
     receiver: Horn
+    right: Real
     strength: float = 1.0
+    signs: Real | float = 1.0
+
+    def basis_at(self, place_m: Real) -> tuple[Real, Real]:
+        """The unit vector towards the horns; and H and V, square to that, as (..., 2, 3)."""
+        look = self.sender.towards(place_m)[1] + self.receiver.towards(place_m)[1]
+        look /= np.linalg.norm(look, axis=-1, keepdims=True)
+        up = np.cross(look, self.right)
+        up /= np.linalg.norm(up, axis=-1, keepdims=True)
+        return look, np.stack([np.cross(up, look), up], axis=-2)
 
 
 @dataclass(frozen=True)
@@ -72,7 +93,7 @@ class Stand:
             Horn(place_m(side * self.separation_m / 2, self.range_m), self.beamwidth_deg, place_m(0, 0))
             for side in (-1, 1)
         )
-        return Route(left, right)
+        return Route(left, right, np.stack([turned_back.real, turned_back.imag, 0 * turned_back.real], axis=-1))
 
     def farther_from_m(self, place_m: Real) -> float:
         """How much farther the horns have been carried from a place in the room."""
@@ -89,7 +110,7 @@ class Floor:
     level_db: float
 
     def routes(self, direct: Route) -> list[Route]:
-        strength = -(10 ** (self.level_db / 20))
-        going = Route(direct.sender.mirrored(self.depth_m), direct.receiver, strength)
-        coming = Route(direct.sender, direct.receiver.mirrored(self.depth_m), strength)
+        strength, signs = -(10 ** (self.level_db / 20)), np.array([[1.0, -1.0], [1.0, -1.0]])
+        going = replace(direct, sender=direct.sender.mirrored(self.depth_m), strength=strength, signs=signs)
+        coming = replace(direct, receiver=direct.receiver.mirrored(self.depth_m), strength=strength, signs=signs.T)
         return [going, coming]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from isarlab.core import Complex, Real
-from isarlab.sim_hardware.physics._scene import RADAR_CONSTANT_M, Point
+from isarlab.sim_hardware.physics._antennas import RADAR_CONSTANT_M
+from isarlab.sim_hardware.physics._points import Point
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
-"""A conducting sphere by the Mie series, from its two sets of coefficients."""
+"""A conducting sphere by the Mie series, and a long cylinder by its like, each from two sets of coefficients."""
 
 from functools import lru_cache
 
 import numpy as np
 from scipy.constants import speed_of_light
-from scipy.special import hankel2, jv
+from scipy.special import h2vp, hankel2, jv, jvp
 
 from isarlab.core import Complex, Real
 
@@ -32,3 +32,21 @@ def _coefficients(diameter_m: float, frequency_bytes: bytes) -> tuple[Complex, C
         magnetic = jv(n + 0.5, x) / hankel2(n + 0.5, x)
         electric = (x * jv(n - 0.5, x) - n * jv(n + 0.5, x)) / (x * hankel2(n - 0.5, x) - n * hankel2(n + 0.5, x))
     return np.nan_to_num(electric), np.nan_to_num(magnetic)
+
+
+def cylinder_over_optics(diameter_m: float, frequency_hz: Real) -> Complex:
+    """(2, frequency): its broadside echo over that of physical optics, for a field along it and one across it."""
+    return _cylinder_over_optics(diameter_m, np.asarray(frequency_hz, float).tobytes())
+
+
+@lru_cache(32)
+def _cylinder_over_optics(diameter_m: float, frequency_bytes: bytes) -> Complex:
+    x = (np.pi * diameter_m * np.frombuffer(frequency_bytes) / speed_of_light)[:, None]
+    n = np.arange(int(x.max() + 5 * x.max() ** (1 / 3) + 5))
+    with np.errstate(all="ignore"):
+        terms = np.nan_to_num([jv(n, x) / hankel2(n, x), -jvp(n, x) / h2vp(n, x)])
+    exact = terms @ np.where(n, 2 * (-1.0) ** n, 1)
+    # The same sum by physical optics is an integral over the lit half.
+    nodes, weights = np.polynomial.legendre.leggauss(4 * n.size)
+    facing = np.cos(np.pi / 2 * nodes)
+    return exact / (np.pi / 4 * x * facing * np.exp(2j * x * facing)).dot(weights)

@@ -1,7 +1,7 @@
 """Solid targets by scalar physical optics: spherical waves, one bounce, and shadows by rays.
 
-A lit patch dA adds j sqrt(4 pi) / wavelength cos(incidence) dA to the root of the RCS. There are no edge waves, no
-second bounce and no polarisation.
+A lit patch dA adds j sqrt(4 pi) / wavelength cos(incidence) dA to the root of the RCS. There are no edge waves and no
+second bounce. One bounce keeps the polarisation, except on a cylinder's side, which follows the exact series.
 """
 
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ from scipy.constants import speed_of_light
 
 from isarlab.core import Complex, Mask, Real
 from isarlab.sim_hardware.physics._antennas import Route
-from isarlab.sim_hardware.physics._mie import sphere_root_rcs
-from isarlab.sim_hardware.physics._shapes import Shape, Sphere
+from isarlab.sim_hardware.physics._mie import cylinder_over_optics, sphere_root_rcs
+from isarlab.sim_hardware.physics._shapes import Cylinder, Shape, Sphere
 
 # Across a facet of this share of sqrt(wavelength range), the wave front is flat to about 0.02 rad.
 _FACET_OVER_FRESNEL = 0.1
@@ -84,6 +84,21 @@ class Solids:
             root_rcs = sphere_root_rcs(sphere.diameter_m, frequency_hz, range_m)
             total += sent * heard / (out_m * back_m) * root_rcs * np.exp(-1j * k * (range_m + sunk_m))
         return route.strength * total
+
+    def matrices(self, lit: Lit, route: Route, frequency_hz: Real) -> Complex:
+        """`echo`, as (frequency, receive, transmit)."""
+        total = self.echo(lit, route, frequency_hz)[:, None, None] * np.eye(2)
+        for index, shape in enumerate(self._shapes):
+            if isinstance(shape, Cylinder):
+                axis = _unit(np.subtract([shape.to_m], shape.from_m, dtype=float))[0]
+                on_side = abs(self._areas_m2 @ axis) < 0.5 * np.linalg.norm(self._areas_m2, axis=1)
+                k = 4 * np.pi * frequency_hz / speed_of_light
+                side = route.strength * self._of_facets(lit.facets & on_side & (self._owner == index), route, k)
+                seen = route.basis_at(np.add(shape.from_m, shape.to_m) / 2)[1] @ axis
+                parallel = np.outer(seen, seen) / (seen @ seen + 1e-30)
+                along, across = cylinder_over_optics(shape.diameter_m, frequency_hz)[..., None, None] - 1
+                total += side[:, None, None] * (along * parallel + across * (np.eye(2) - parallel))
+        return total
 
     def passing(self, lit: Lit, place_m: Real, beyond_m: float, frequency_hz: Real) -> Complex:
         """The share of a wave from `place_m` that arrives that far beyond the centre, by Babinet's principle."""

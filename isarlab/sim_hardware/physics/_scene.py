@@ -10,38 +10,14 @@ from scipy.constants import speed_of_light
 from scipy.interpolate import BarycentricInterpolator
 
 from isarlab.core import Complex, Real
-from isarlab.sim_hardware.physics._antennas import Floor, Route, Stand
+from isarlab.sim_hardware.physics._antennas import RADAR_CONSTANT_M, Floor, Route, Stand
 from isarlab.sim_hardware.physics._physical_optics import Lit, Solids
+from isarlab.sim_hardware.physics._points import Point
 from isarlab.sim_hardware.physics._shapes import Shape
 
-# A horn's gain rises about in proportion to frequency: this is 20 dBi at 10 GHz.
-_GAIN_TIMES_WAVELENGTH_M = 100 * speed_of_light / 10e9
-RADAR_CONSTANT_M = _GAIN_TIMES_WAVELENGTH_M / (4 * np.pi) ** 1.5
-"""The root of the radar equation is this, times the root of the RCS, over the two distances."""
 _NOISE_DENSITY_DBM_HZ = -124.0
 # Facets are sized for the highest frequency so far, rounded up by this, so that a sweep in parts keeps its facets.
 _BAND_STEP = 2**0.25
-
-
-@dataclass(frozen=True)
-class Point:
-    x_m: float
-    y_m: float
-    rcs_dbsm: float
-    z_m: float = 0.0
-    phase_deg: float = 0.0
-
-    @property
-    def root_rcs_m(self) -> complex:
-        return complex(10 ** (self.rcs_dbsm / 20) * np.exp(1j * np.radians(self.phase_deg)))
-
-    def path(self, route: Route) -> tuple[Real, Complex]:
-        """Half the two-way distance, and the echo's size."""
-        place_m = np.array([self.x_m, self.y_m, self.z_m], float)
-        (out_m, _, sent), (back_m, _, heard) = route.sender.towards(place_m), route.receiver.towards(place_m)
-        return (out_m + back_m) / 2, route.strength * RADAR_CONSTANT_M * self.root_rcs_m * sent * heard / (
-            out_m * back_m
-        )
 
 
 class _Cache:
@@ -70,7 +46,7 @@ class Scene:
         return moved
 
     def transmission(self, frequency_hz: Real, table_deg: Real) -> Complex:
-        """Received over transmitted wave."""
+        """Received over transmitted wave, where no polarisation is named: points in VV, and solids by scalar optics."""
         total = np.zeros(frequency_hz.shape, complex)
         for route in self._routes(table_deg):
             for point in self.points:
@@ -80,6 +56,22 @@ class Scene:
 
         def of_solids(solids: Solids, lit: Lit, angle_deg: float) -> Complex:
             return np.sum([solids.echo(lit, route, frequency_hz) for route in self._routes(angle_deg)], axis=0)
+
+        return total + RADAR_CONSTANT_M * self._while_turning(frequency_hz, table_deg, of_solids)
+
+    def matrices(self, frequency_hz: Real, table_deg: Real) -> Complex:
+        """Likewise for perfect horns, as (frequency, receive, transmit)."""
+        total = np.zeros((frequency_hz.size, 2, 2), complex)
+        for route in self._routes(table_deg):
+            for point in self.points:
+                distance_m, sizes = point.polarised_path(route)
+                total += delayed(frequency_hz, distance_m, 1.0)[:, None, None] * sizes * route.signs
+        if not self.shapes:
+            return total
+
+        def of_solids(solids: Solids, lit: Lit, angle_deg: float) -> Complex:
+            routes = self._routes(angle_deg)
+            return np.sum([solids.matrices(lit, route, frequency_hz) * route.signs for route in routes], axis=0)
 
         return total + RADAR_CONSTANT_M * self._while_turning(frequency_hz, table_deg, of_solids)
 
@@ -111,7 +103,7 @@ class Scene:
         nodes = np.polynomial.chebyshev.chebpts1(3 + math.ceil(swing_rad))
         nodes_deg = table_deg.min() + np.ptp(table_deg) * (nodes + 1) / 2
         shares = BarycentricInterpolator(nodes_deg, np.eye(nodes.size))(table_deg)
-        return np.einsum("fn,nf->f", shares, [echo(solids, lit, angle_deg) for angle_deg in nodes_deg])
+        return np.einsum("fn,nf...->f...", shares, [echo(solids, lit, angle_deg) for angle_deg in nodes_deg])
 
     def _solids(self, frequency_hz: Real) -> Solids:
         highest_hz = _BAND_STEP ** math.ceil(math.log(frequency_hz.max(), _BAND_STEP))

@@ -4,7 +4,7 @@ import hashlib
 import json
 import threading
 import warnings
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,6 @@ from isarlab.core import (
     has_geometry,
     limited_threads,
     valid_angles_deg,
-    with_pulses,
 )
 from isarlab.formats import load, load_calibration, source_files
 from isarlab.formats.native import journal_path
@@ -104,15 +103,16 @@ def aspects_deg(capture: Capture) -> np.ndarray:
 
 def _image(job: Job, files: Outputs) -> dict[str, Any]:
     from isarlab.pipeline import calibrate, form_image
-    from isarlab.processing import contrast, entropy
+    from isarlab.processing import contrast, entropy, within_sector
     from isarlab.reports import image_figure, peak_of, png
 
     recipe = job.recipe
-    capture = with_channel_and_range(load(job.source), recipe.channel, recipe.range_m)
-    if job.aspect_deg:
-        capture = _in_window(capture, *job.aspect_deg)
-    if recipe.calibration:
-        capture = calibrate(capture, load_calibration(recipe.calibration))
+    known = load_calibration(recipe.calibration) if recipe.calibration else None
+    is_matrix = known is not None and known.crosstalk is not None
+    capture = with_channel_and_range(load(job.source), None if is_matrix else recipe.channel, recipe.range_m)
+    capture = within_sector(capture, job.aspect_deg)
+    if known:
+        capture = with_channel_and_range(calibrate(capture, known), recipe.channel if is_matrix else None, None)
     image = form_image(capture, **recipe.imaging)
     files.save(image, job.output(IMAGE_SUFFIX))
     files.write(png(image_figure(image, job.name, recipe.dynamic_range_db)), job.output(".png"))
@@ -128,12 +128,3 @@ def _image(job: Job, files: Outputs) -> dict[str, Any]:
         "entropy": round(entropy(image.values[channel]), 4),
         "contrast": round(contrast(image.values[channel]), 4),
     }
-
-
-def _in_window(capture: Capture, first_deg: float, last_deg: float) -> Capture:
-    inside = np.zeros(capture.valid.size, bool)
-    inside[capture.valid] = (aspects_deg(capture) - first_deg + 1e-6) % 360 <= last_deg - first_deg + 2e-6
-    if inside.sum() < 2:
-        raise InputError(f"fewer than two pulses lie from {first_deg:g} to {last_deg:g} deg")
-    step = capture.provenance.after("aspect window", aspect_deg=[first_deg, last_deg])
-    return replace(with_pulses(capture, inside), provenance=step)

@@ -8,9 +8,11 @@ from typing import Any
 
 from isarlab.acquisition import Access
 from isarlab.acquisition.campaign import TURNTABLE, Campaign, CampaignSource, read_campaign
+from isarlab.core import InputError
 from isarlab.workflows._outputs import require_transcript
 
 Prompt = Callable[[str], str | None]
+Switch = Callable[[str], object]
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,21 @@ class Reach:
     transcript: Path | None = None
     radar: Any = None
     table: Any = None
+    switch: Switch | None = None
 
     def read(self, source: CampaignSource) -> tuple[Campaign, str]:
+        campaign, text = self._read(source)
+        settings = campaign.polarisation
+        by_function = settings is not None and settings.by == "switch" and not settings.commands
+        if self.switch is not None and not (by_function and callable(self.switch)):
+            raise InputError(
+                "switch= takes a function, for a campaign with 'polarisation: {by: switch}' and no commands"
+            )
+        if by_function and self.switch is None and not self.simulate:
+            raise InputError("the switch needs polarisation.commands, or else a Python function handed in as switch=")
+        return campaign, text
+
+    def _read(self, source: CampaignSource) -> tuple[Campaign, str]:
         own = ["radar"] * (self.radar is not None) + list(self._tables)
         if not self.simulate:
             return read_campaign(source, own=own)
@@ -37,7 +52,7 @@ class Reach:
     ) -> Iterator[tuple[Campaign, Access]]:
         """The campaign as addressed. Real axes are where the last run left them, so simulated ones start there."""
         with ExitStack() as stack:
-            access = Access(self._ask, own_radar=self.radar, own_tables=self._tables)
+            access = Access(self._ask, own_radar=self.radar, own_tables=self._tables, own_switch=self.switch)
             if self.transcript:
                 access = replace(access, log=stack.enter_context(_appending_to(self.transcript)))
             if self.simulate:

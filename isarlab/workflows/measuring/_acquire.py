@@ -16,10 +16,10 @@ from isarlab.core import Calibration, Capture, InputError, Progress
 from isarlab.formats import RECORD_SUFFIXES, load, load_calibration, record_of, require_suffix, require_writable
 from isarlab.formats.native import SIGMF_SUFFIXES
 from isarlab.workflows._outputs import Outputs, require_distinct
-from isarlab.workflows.measuring._access import Prompt, Reach
+from isarlab.workflows.measuring._access import Prompt, Reach, Switch
 from isarlab.workflows.measuring._run import Observer, Run
 from isarlab.workflows.measuring._run_files import Options, RunFiles, sole_use
-from isarlab.workflows.measuring._stages import file_of, stages_of
+from isarlab.workflows.measuring._stages import file_of, subjects_of
 
 FileName: TypeAlias = str | os.PathLike[str]
 
@@ -37,6 +37,7 @@ def acquire(
     calibration: Calibration | FileName | None = None,
     radar: Any = None,
     table: Any = None,
+    switch: Switch | None = None,
     raw: bool = False,
     transcript: FileName | None = None,
     watch: Callable[[str], None] | None = None,
@@ -56,6 +57,7 @@ def acquire(
         calibration: a saved calibration or its file. Only the target is then measured.
         radar: your own object, in place of a driver: with `frequency_hz` and `sweep()`.
         table: likewise, with `move_to(angle_deg)` and `position()`. For more axes, a dictionary of them by name.
+        switch: sets the polarisation. It is called with a channel's name, such as 'HV', before that is swept.
         raw: keep an SDR's I/Q beside the capture, as SigMF.
         transcript: a file to which all wire traffic is added.
         watch: serve the live page, and call this with its address.
@@ -67,7 +69,7 @@ def acquire(
         RunStoppedError: `stop` was set. As after any other error or Ctrl-C, `resume=True` goes on.
     """
     outputs = [Path(output)] if isinstance(output, str | os.PathLike) else [Path(name) for name in output]
-    reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table)
+    reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table, switch)
     observer = Observer(progress or (lambda *_: None), lambda _: None, stop or threading.Event(), watch)
     return load(
         measure(
@@ -98,10 +100,12 @@ def measure(
         _require_usable(saved, campaign)
 
     name, outputs = outputs[0], list(dict.fromkeys(outputs))
-    *before, target = stages = stages_of(campaign, outputs, has_calibration=saved is not None)
+    *before, target = subjects = subjects_of(campaign, outputs, has_calibration=saved is not None)
+    stages = [stage for subject in subjects for stage in subject.stages]
     calibrated_file = calibrated_file or file_of(name, "calibrated")
     results = [file_of(name, "calibration"), calibrated_file] if before else [calibrated_file] if saved else []
-    files = RunFiles(stages, results, [name.with_suffix(suffix) for suffix in SIGMF_SUFFIXES if raw])
+    joined = [path for subject in subjects if subject.is_joined for path in subject.files]
+    files = RunFiles(stages, [*results, *joined], [name.with_suffix(suffix) for suffix in SIGMF_SUFFIXES if raw])
     options = Options(reach.simulate, raw, _fingerprint(saved) if saved else None)
     require_distinct(files.paths)
 

@@ -12,7 +12,7 @@ from isarlab.acquisition import Bench, check_instruments, connected_bench, plan_
 from isarlab.acquisition.campaign import CampaignSource, read_campaign
 from isarlab.acquisition.trial import try_bench
 from isarlab.core import CheckReport, InputError, Plan, Provenance
-from isarlab.workflows.measuring._access import Prompt, Reach
+from isarlab.workflows.measuring._access import Prompt, Reach, Switch
 from isarlab.workflows.measuring._acquire import FileName
 
 
@@ -42,6 +42,7 @@ def check(
     transcript: FileName | None = None,
     trial: bool = False,
     prompt: Prompt | None = None,
+    switch: Switch | None = None,
 ) -> CheckReport:
     """Connect to each instrument and set it up, without moving or radiating. The other arguments are `acquire`'s.
 
@@ -52,7 +53,7 @@ def check(
     Returns:
         A verdict on each instrument, and on each thing tried. One that fails raises nothing, so look at `ready`.
     """
-    reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table)
+    reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table, switch)
     settings, text = reach.read(campaign)
     with reach.opened(settings) as (addressed, access):
         if not trial:
@@ -80,12 +81,13 @@ def open_bench(
     radar: Any = None,
     table: Any = None,
     transcript: FileName | None = None,
+    switch: Switch | None = None,
 ) -> Iterator[Bench]:
     """Set up a lab campaign's instruments, to move and sweep on demand. The arguments are `acquire`'s.
 
     The source is on inside the `with` block. However that ends, the table is stopped and the source is left safe.
     """
-    reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table)
+    reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table, switch)
     settings, text = reach.read(campaign)
     provenance = Provenance(text, run_id=uuid.uuid4().hex)
     with reach.opened(settings) as (addressed, access), connected_bench(addressed, access, provenance) as bench:

@@ -1,7 +1,7 @@
 """Takes a run through its stages, from wherever it has got to."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,13 +11,14 @@ from isarlab.acquisition.campaign import Campaign, measuring_settings
 from isarlab.core import Calibration, Capture, InputError, IsarlabError, Progress, Provenance, RunStoppedError
 from isarlab.formats import load, save, write_record
 from isarlab.formats.native import Journal, journal_path
+from isarlab.workflows.measuring._passes import joined_passes
 from isarlab.workflows.measuring._run_files import SPHERE_KEY, Options, RunFiles, changed_setting
-from isarlab.workflows.measuring._stages import BACKGROUND, REFERENCE, TARGET, Stage
+from isarlab.workflows.measuring._stages import Stage, Subject
 from isarlab.workflows.measuring._stored import StoredStage, stored_journal
 from isarlab.workflows.measuring._watch import watching
 
 # A script or a simulator may answer yes for ever.
-_MOST_TRIES_AT_THE_SPHERE = 3
+_MOST_TRIES_AT_A_STANDARD = 3
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,43 @@ class Run:
         self._campaign, self._text, self._options = campaign, text, options
         self._files, self._access, self._observer = files, access, observer
 
-    def complete(self, stage: Stage) -> None:
-        """Measures what is missing, and sees that each of the stage's files is there."""
+    def complete(self, subject: Subject) -> None:
+        """Measures what is missing, and sees that each of its files is there."""
+        for stage in subject.stages:
+            self._complete_stage(stage)
+        if subject.is_joined:
+            capture = joined_passes([load(stage.files[0]) for stage in subject.stages], self._campaign.channels)
+            for path in subject.files:
+                self.write_result(capture, path)
+
+    def calibration_from(self, background: Subject, reference: Subject, *polar: Subject) -> Calibration:
+        """The standards are judged before the target goes on, while they can still be measured again."""
+        self.complete(background)
+        stored = [self._files.stored.get(stage.name) for stage in reference.stages]
+        if not all(one and one.finished for one in stored):
+            for one in filter(None, stored):
+                self._require_same_sphere(one)
+        for subject in (reference, *polar):
+            self.complete(subject)
+        for tries_left in reversed(range(_MOST_TRIES_AT_A_STANDARD)):
+            try:
+                calibration = self._judged(background, reference, polar)
+                break
+            except InputError as error:
+                index = getattr(error, "standard", None)
+                at_fault, noun = (reference, "sphere") if index is None else (polar[index], "standard")
+                if not tries_left or not self._wants_again(noun, error, at_fault):
+                    raise InputError(f"{error}; resume=True offers to measure it again") from error
+            self._measure_again(at_fault)
+        self._require_same_sphere(self._files.stored[reference.stages[0].name])
+        return calibration
+
+    def write_result(self, value: Calibration | Capture, path: Path) -> None:
+        self._files.require_free_for_result(path)
+        save(value, path)
+        self._observer.report(f"Wrote {path}")
+
+    def _complete_stage(self, stage: Stage) -> None:
         stored = self._files.stored.get(stage.name)
         if stored is None or not stored.finished:
             if stage.instruction:
@@ -55,40 +91,29 @@ class Run:
                 save(capture, path)
                 self._observer.report(f"Wrote {path}")
 
-    def calibration_from(self, background: Stage, reference: Stage) -> Calibration:
-        """The sphere is judged before the target goes on, while it can still be measured again."""
-        self.complete(background)
-        stored = self._files.stored.get(REFERENCE)
-        if stored and not stored.finished:
-            self._require_same_sphere(stored)
-        self.complete(reference)
-        for tries_left in reversed(range(_MOST_TRIES_AT_THE_SPHERE)):
-            try:
-                calibration = self._judged()
-                break
-            except InputError as error:
-                if not tries_left or not self._wants_the_sphere_again(error, reference):
-                    raise InputError(f"{error}; resume=True offers to measure it again") from error
-            self._files.give_up(*reference.files)
-            self._measure(reference, resume=False)
-        self._require_same_sphere(self._files.stored[REFERENCE])
-        return calibration
+    def _measure_again(self, subject: Subject) -> None:
+        """All its passes are given up together, so that a resumed run cannot join old ones to new."""
+        first = subject.stages[0]
+        self._files.give_up(*(path for stage in subject.stages for path in stage.files))
+        for stage in subject.stages[1:]:
+            del self._files.stored[stage.name]
+        self._measure(first, resume=False)
+        self.complete(subject)
 
-    def write_result(self, value: Calibration | Capture, path: Path) -> None:
-        self._files.require_free_for_result(path)
-        save(value, path)
-        self._observer.report(f"Wrote {path}")
-
-    def _judged(self) -> Calibration:
+    def _judged(self, background: Subject, reference: Subject, polar: Sequence[Subject]) -> Calibration:
         from isarlab.calibration import Standard, measure_calibration
 
-        stored = self._files.stored
-        background, reference = load(stored[BACKGROUND].path), load(stored[REFERENCE].path)
-        sphere = Standard.sphere(_sphere_m(stored[REFERENCE].campaign))
-        return measure_calibration(reference, background=background, reference=reference, standard=sphere)
+        room, sphere, *others = (load(subject.files[0]) for subject in (background, reference, *polar))
+        return measure_calibration(
+            sphere,
+            background=room,
+            reference=sphere,
+            standard=Standard.sphere(_sphere_m(self._files.stored[reference.stages[0].name].campaign)),
+            polar_references=[(*one, its) for one, its in zip(self._campaign.polar_standards, others, strict=True)],
+        )
 
-    def _wants_the_sphere_again(self, error: InputError, reference: Stage) -> bool:
-        question = f"The sphere cannot be used: {error}. {reference.instruction}. Measure it again? [Y/n] "
+    def _wants_again(self, noun: str, error: InputError, subject: Subject) -> bool:
+        question = f"The {noun} cannot be used: {error}. {subject.stages[0].instruction}. Measure it again? [Y/n] "
         try:
             return self._access.prompt(question).strip().lower() in ("", "y", "yes")
         except EOFError:
@@ -107,7 +132,7 @@ class Run:
         try:
             self._access.prompt(f"{instruction}, then press Enter: ")
         except EOFError:
-            raise InputError("a guided campaign needs someone at the keyboard, and the input has ended") from None
+            raise InputError("this campaign needs someone at the keyboard, and the input has ended") from None
 
     def _measure(self, stage: Stage, resume: bool) -> None:
         observer, capture_file = self._observer, stage.files[0]
@@ -151,7 +176,7 @@ class Run:
         finished = [stored for stored in files.stored.values() if stored.finished]
         latest = max(finished, key=lambda stored: stored.epoch_utc, default=None)
         flags = {"--simulate": options.simulate, "--raw": options.raw}
-        facts = {"stage": stage.name} if self._campaign.calibration else {}
+        facts = {"stage": stage.name} if self._campaign.calibration or stage.channel else {}
         return Session(
             capture_file=stage.files[0],
             access=self._access,
@@ -159,7 +184,7 @@ class Run:
             facts=facts | ({"saved_calibration": options.calibration} if options.calibration else {}),
             header={"settings": measuring_settings(campaign, options.simulate) | flags, "discards": files.discarded},
             parked=latest.parked if latest else {},
-            park_at_end=stage.name != TARGET,
+            park_at_end=not stage.is_last,
             keep_raw=options.raw,
             on_start=files.discard_old_journals,
             progress=self._observer.progress,

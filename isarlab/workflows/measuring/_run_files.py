@@ -18,6 +18,7 @@ from isarlab.acquisition.campaign import Campaign, measuring_settings
 from isarlab.core import InputError
 from isarlab.formats import read_labels
 from isarlab.formats.native import discard_journal, journal_path
+from isarlab.workflows.measuring._passes import JOINING_STEP
 from isarlab.workflows.measuring._stages import Stage
 from isarlab.workflows.measuring._stored import StoredStage, fingerprint, stored_capture, stored_journal
 
@@ -114,12 +115,13 @@ class RunFiles:
         self.stored[stage.name], self.discarded = replace(measured, finished=True), {}
 
     def require_free_for_result(self, path: Path) -> None:
-        """A calibration, or a calibrated capture, is made again on each resume. Only this run's own is replaced."""
+        """A calibration, or a calibrated or joined capture, is made again on each resume, and only this run's own."""
         if not self._is_there(path):
             return
         with suppress(InputError):
             labels = read_labels(path, ("format", "steps", "run_id", "background_run_id"))
-            is_result = labels.get("format") == "isarlab-calibration" or '"calibrate"' in labels.get("steps", "")
+            is_derived = any(f'"{step}"' in labels.get("steps", "") for step in ("calibrate", JOINING_STEP))
+            is_result = labels.get("format") == "isarlab-calibration" or is_derived
             theirs = labels.get("run_id") or labels.get("background_run_id") or ""
             if is_result and theirs in {stored.provenance.run_id for stored in self.stored.values()}:
                 return

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from isarlab import Capture, InputError, IsarlabWarning, find_scatterers, form_image, load, rcs, save
+from isarlab.sim_hardware.physics import Point, Scene
 from isarlab.sim_hardware.physics._antennas import Stand
 from isarlab.sim_hardware.physics._room import Room
-from isarlab.sim_hardware.physics._scene import Point, Scene
 from isarlab.sim_hardware.physics._shapes import Cylinder, Plate
 from tests.rooms import Chamber, errors_db, far_field, ideal_capture, random_case
 from tests.support import noise

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from isarlab import Capture, InputError, IsarlabWarning, load, load_result, rcs, save
+from isarlab.sim_hardware.physics import Point, Scene
 from isarlab.sim_hardware.physics._antennas import Stand
-from isarlab.sim_hardware.physics._scene import Point, Scene
 from isarlab.sim_hardware.physics._shapes import Plate
 from tests.chamber import worst_db
 from tests.rooms import far_field, ideal_capture, ideal_scan

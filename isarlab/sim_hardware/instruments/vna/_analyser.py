@@ -69,6 +69,10 @@ class SimulatedAnalyser(ScpiInstrument):
         self.on(f"{sense}:AVERage:COUNt?", lambda: f"{self.average_count:+d}")
         self.on(f"{sense}:AVERage:CLEar", lambda: setattr(self, "_averaged", False))
 
+    def answer(self, message: str) -> bytes:
+        """A campaign's own commands for a switch are taken as the VNA's control lines would take them."""
+        return b"" if self._bench.wiring and self._bench.wiring.obey(message) else super().answer(message)
+
     def preset(self) -> None:
         self.sweeper.preset()
         self.free_running, self.number_type = True, ""

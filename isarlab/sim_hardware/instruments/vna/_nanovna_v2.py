@@ -88,9 +88,8 @@ class SimulatedNanoVnaV2:
             wanted = count - len(taken)
             taken, self._queue = taken + self._queue[:wanted], self._queue[wanted:]
         time_s, frequency_hz, indices = np.array(taken).reshape(-1, 3).T
-        ratios = self._bench.transmission(frequency_hz, time_s) + receiver_noise(
-            self._random, 2 * count, 250, -10
-        ).reshape(2, -1)
+        ratios = receiver_noise(self._random, 2 * count, 250, -10).reshape(2, -1)
+        ratios += [self._bench.transmission(frequency_hz, time_s, name) for name in ("S11", "S21")]
         ratios[1, (indices == 0) & self._old] *= 0.3j
         if self._glitched and count > 2:
             ratios[:, np.argmax(indices)], self._glitched = min(100 * float(abs(ratios).max()), 1.5), False

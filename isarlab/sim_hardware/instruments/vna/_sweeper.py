@@ -131,7 +131,7 @@ class Sweeper:
             self._bench.clock.wait_until(self._sweeps[-1].end_s, self._bench.closing)
 
     def trace(self, parameter: str) -> Complex:
-        """Every S-parameter sees the same scene, with noise of its own."""
+        """Each parameter has noise of its own."""
         trace = np.full(self.points, self.unmeasured)
         now_s = self._bench.clock.now()
         for sweep in self._sweeps if self.busy else self._sweeps[-1:]:
@@ -139,7 +139,7 @@ class Sweeper:
                 random = np.random.default_rng([self._bench.seed, sweep.number, *parameter.encode()])
                 values = receiver_noise(random, self.points, sweep.if_bandwidth_hz, sweep.power_dbm)
                 if sweep.source_on:
-                    values += self._echo(sweep)
+                    values += self._echo(sweep, parameter)
                 if sweep.glitched:
                     values[random.integers(self.points) :][:3] += 100 * abs(values).max()
                 trace = np.where(sweep.time_s <= now_s, values, trace)
@@ -147,8 +147,9 @@ class Sweeper:
             return self._frozen.setdefault((parameter, self.points), trace)
         return trace
 
-    def _echo(self, sweep: _Sweep) -> Complex:
-        echo = self._bench.transmission(sweep.frequency_hz, sweep.time_s) * (sweep.frequency_hz <= self._highest_hz)
+    def _echo(self, sweep: _Sweep, parameter: str) -> Complex:
+        echo = self._bench.transmission(sweep.frequency_hz, sweep.time_s, parameter)
+        echo = echo * (sweep.frequency_hz <= self._highest_hz)
         if sweep.ramped:
             # The source has moved on when a late echo comes: by half an IF bandwidth at half the unambiguous range.
             offsets = np.arange(echo.size) / echo.size
