@@ -1,6 +1,7 @@
 """Range profiles and range gates on an evenly stepped band."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 import scipy.fft
@@ -11,6 +12,14 @@ from isarlab.processing import peak_offsets
 _KAISER_BETA = 6.0
 _MARGIN_CELLS, _SKIRT_CELLS = 3.0, 5.0
 _TRUSTED_ERROR = 0.004
+
+
+@lru_cache(16)
+def kaiser(count: int, beta: float) -> Real:
+    """Kept, as one calibration asks for the same few some hundred times."""
+    window = np.kaiser(count, beta)
+    window.flags.writeable = False
+    return window
 
 
 class Band:
@@ -57,7 +66,7 @@ class Band:
 
     def noise_power(self, sweeps: Complex) -> float:
         """Of one sample, from the median of the range profile, most of which is empty."""
-        window = np.kaiser(self.frequency_hz.size, 12)
+        window = kaiser(self.frequency_hz.size, 12)
         few = sweeps[:: max(1, len(sweeps) // 16)]
         power = abs(scipy.fft.ifft(few * window, norm="forward")) ** 2
         return float(np.median(power) / np.log(2) / (window @ window))
@@ -79,7 +88,7 @@ class Gate:
         outside = (abs(band.ranges_m(size, middle_m) - middle_m) - half_m) / band.cell_m - _MARGIN_CELLS
         self._shape = (np.cos(np.pi / 2 * (outside / _SKIRT_CELLS).clip(0, 1)) ** 2).astype(np.float32)
         self.noise_share = float(np.mean(self._shape**2))
-        self._taper, self._undo = np.kaiser(self._count, _KAISER_BETA), np.ones(self._count, complex)
+        self._taper, self._undo = kaiser(self._count, _KAISER_BETA), np.ones(self._count, complex)
         tests = np.exp(-1j * np.outer(middle_m + half_m * np.linspace(-1, 1, 9), band.wavenumbers))
         self._undo = tests[4] / self.apply(tests[4])
         bad = abs(self.apply(tests) - tests).max(axis=0) > _TRUSTED_ERROR

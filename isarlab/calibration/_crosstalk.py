@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isarlab.calibration._band import Band
+from isarlab.calibration._band import Band, kaiser
 from isarlab.calibration._drift import nearer_than_target
 from isarlab.calibration._echoes import few_of
 from isarlab.calibration._scaling import Scaling
@@ -43,7 +43,7 @@ def warn_of_swapped_cables(
     sweeps: Complex, room: Complex, names: tuple[str, ...], band: Band, scaling: Scaling
 ) -> None:
     """Each is (channel, pulse, frequency), raw. The leakage between the horns shows how they are wired."""
-    window = np.kaiser(band.frequency_hz.size, 9)
+    window = kaiser(band.frequency_hz.size, 9)
     for now, before, name, centre_m in zip(sweeps, room, names, scaling.centre_m, strict=True):
         near_m, far_m = nearer_than_target(centre_m, scaling.range_m, band)
         profiles = np.array([band.power(one[:1], window) for one in (now, before)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import factorial
 
-from isarlab.calibration._band import Band, Gate
+from isarlab.calibration._band import Band, Gate, kaiser
 from isarlab.core import SPEED_OF_LIGHT_M_S, Complex, Real, small_phasor
 
 Span = tuple[float, float]
@@ -57,7 +57,7 @@ def nearer_than_target(centre_m: float, range_m: float | None, band: Band) -> Sp
 
 def fit_drift(sweeps: Complex, room: Complex, band: Band, where_m: Span | float | None) -> Drift | None:
     """On the echo at that range; or on the strongest in that span that drift alone explains. None if there is none."""
-    window = np.kaiser(room.size, 9)
+    window = kaiser(room.size, 9)
     power = band.power(room, window)
     anchor_m = None if where_m is None or isinstance(where_m, tuple) else where_m
     near_m, far_m = where_m if isinstance(where_m, tuple) else (-5 * band.cell_m, np.inf)

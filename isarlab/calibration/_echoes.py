@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isarlab.calibration._band import Band
+from isarlab.calibration._band import Band, kaiser
 from isarlab.core import Complex, Real
 from isarlab.processing import peak_offsets
 
@@ -60,7 +60,7 @@ def few_of(sweeps: Complex) -> Complex:
 
 def echoes_of(change: Complex, room: Complex, band: Band, about_m: float) -> Echoes:
     """Of sweeps (pulse, frequency). Ranges are given within half a period of `about_m`."""
-    window = np.kaiser(band.frequency_hz.size, _KAISER_BETA)
+    window = kaiser(band.frequency_hz.size, _KAISER_BETA)
     changes, rooms = (np.sqrt(band.power(sweeps, window, _PADDING)) for sweeps in (change, room))
     ranges_m = band.ranges_m(changes.size, about_m)
 

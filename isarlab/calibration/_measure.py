@@ -32,6 +32,7 @@ from isarlab.core import (
     matrix_rows,
     polar_standard,
     require_distinct_tilts,
+    single_threaded_blas,
     warn,
     wavenumber,
 )
@@ -44,6 +45,7 @@ _PLACEMENT_M = 0.005
 _SAME_RANGE_M = 1e-5
 
 
+@single_threaded_blas()
 def measure_calibration(
     like: Capture,
     *,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from isarlab.calibration._band import Band
+from isarlab.calibration._band import Band, kaiser
 from isarlab.calibration._echoes import Echo, Echoes
 from isarlab.core import Complex
 
@@ -54,7 +54,7 @@ def without_shadows(
     polynomials = np.polynomial.legendre.legvander(np.linspace(-1, 1, count), _DEGREE)
     places_m = [*(echo.range_m for echo in shadows), *kept_m]
     basis = np.hstack([(carrier * np.exp(-1j * band.wavenumbers * at_m))[:, None] * polynomials for at_m in places_m])
-    weights = np.sqrt(np.kaiser(count, _KAISER_BETA))
+    weights = np.sqrt(kaiser(count, _KAISER_BETA))
     columns = len(shadows) * (_DEGREE + 1)
     fit = (np.linalg.pinv(basis * weights[:, None], rcond=1e-4) * weights)[:columns]
     return sweeps - (sweeps @ fit.T.astype(sweeps.dtype)) @ basis[:, :columns].T.astype(sweeps.dtype)

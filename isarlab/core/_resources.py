@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -58,9 +58,11 @@ def limited_threads(count: int) -> Iterator[None]:
         os.environ.update({} if before is None else {"OMP_NUM_THREADS": before})
 
 
-def single_threaded_blas() -> AbstractContextManager[object]:
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
     """For small products between other threaded work: idle BLAS threads spin, and would halve its speed."""
-    return _thread_pools().limit(limits=1, user_api="blas")
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
 
 
 @cache

@@ -121,6 +121,9 @@ def test_the_table_and_the_saved_fit_hold_the_kinds(cli):
         ("3", "wire"),
     ] * 4
     fit = find_scatterers(scene(SCENE[:3]))
+    for read, found in zip(isarlab.load_result("s.csv").matrices, fit.matrices, strict=True):
+        assert (read.kind, read.tilt_deg) == (found.kind, pytest.approx(found.tilt_deg))
+        assert np.allclose(read.matrix, found.matrix)
     isarlab.save(fit, "fit.h5")
     assert isarlab.load_result("fit.h5").matrices == fit.matrices
     assert not find_scatterers(scene(SCENE[:1]), joint=False).matrices

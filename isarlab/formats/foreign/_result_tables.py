@@ -1,7 +1,9 @@
 """Reads back the results that isarlab writes as CSV, also after a spreadsheet has saved them again."""
 
+import cmath
 import csv
 import io
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
@@ -16,11 +18,13 @@ from isarlab.core import (
     BatchItem,
     BatchResult,
     InputError,
+    PolarScatterer,
     Provenance,
     RcsPattern,
     Scatterer,
     ScattererFit,
     Track,
+    matrix_rows,
 )
 from isarlab.formats._text import read_text
 from isarlab.formats.native import BATCH_FIGURES, rcs_table_names
@@ -98,7 +102,28 @@ def _scatterers(rows: _Rows, names: list[str], _: Path) -> ScattererFit:
         Scatterer(**{name: _number(row[name]) for name in figures}, channel=_text(row["channel"])) for row in rows
     )
     left = {_text(row["channel"]): _number(row["residual_energy"]) for row in rows}
-    return ScattererFit(points=points, axis=names[0], residual_energy=left, provenance=Provenance().after("import"))
+    numbers = dict.fromkeys(row["scatterer"] for row in rows if "scatterer" in names)
+    matrices = tuple(_matrix([row for row in rows if row["scatterer"] == number], names[0]) for number in numbers)
+    provenance = Provenance().after("import")
+    return ScattererFit(points=points, axis=names[0], residual_energy=left, provenance=provenance, matrices=matrices)
+
+
+def _matrix(rows: _Rows, axis: str) -> PolarScatterer:
+    """From one scatterer's row in each channel."""
+    order, first = matrix_rows([row["channel"] for row in rows]), rows[0]
+    if order is None:
+        raise InputError(f"scatterer {first['scatterer']} lacks one of HH, HV, VH and VV")
+    hh, hv, vh, vv = (
+        cmath.rect(_number(rows[at]["amplitude"]), math.radians(_number(rows[at]["phase_deg"]))) for at in order
+    )
+    return PolarScatterer(
+        **{name: _number(first[name]) for name in (axis, "y_m")},
+        matrix=((hh, hv), (vh, vv)),
+        kind=first["kind"],
+        tilt_deg=_number(first["tilt_deg"]) if first["tilt_deg"] else None,
+        tilt_std_deg=_number(first["tilt_std_deg"]) if first["tilt_deg"] else None,
+        rcs_dbsm=float(20 * np.log10(np.linalg.norm([[hh, hv], [vh, vv]], 2))) if "rcs_dbsm" in first else None,
+    )
 
 
 def _batch(rows: _Rows, _: list[str], path: Path) -> BatchResult:
