@@ -72,15 +72,17 @@ def job(name: str, trees: list[Path], folder: Path) -> list[str]:
     return [f"`{name}`", f"{now_s:.2f} s", f"{before_s / now_s:.1f}x", *(error for _, error in said[0])]
 
 
+def unpack_release(folder: Path) -> None:
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE, "isarlab"], cwd=ROOT, check=True, capture_output=True)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+        tar.extractall(folder, filter="data")
+
+
 def main() -> None:
     print_computer()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        archive = subprocess.run(
-            ["git", "archive", FIRST_RELEASE, "isarlab"], cwd=ROOT, check=True, capture_output=True
-        )
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-            tar.extractall(folder / "first", filter="data")
+        unpack_release(folder / "first")
         trees = [ROOT, folder / "first"]
         for tree in trees:
             compileall.compile_dir(tree / "isarlab", quiet=1)  # As installing does.

@@ -22,6 +22,7 @@ from .core import (
     RunStoppedError as RunStoppedError,
     Scatterer as Scatterer,
     ScattererFit as ScattererFit,
+    Spectrogram as Spectrogram,
     Step as Step,
     Track as Track,
     Verdict as Verdict,
@@ -42,6 +43,7 @@ from .pipeline import (
     form_image as form_image,
     form_volume as form_volume,
     rcs as rcs,
+    spectrogram as spectrogram,
 )
 from .processing import change_basis as change_basis
 from .processing.imaging import Projector as Projector, range_profiles as range_profiles

@@ -1,5 +1,6 @@
 """The one place that orders the processing steps."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +19,7 @@ from isarlab.core import (
     RcsPattern,
     Real,
     ScattererFit,
+    Spectrogram,
     Volume,
     cross_range_axis,
     geometry_of,
@@ -56,13 +58,11 @@ from isarlab.processing.imaging import (
     without_aliases,
 )
 
-__all__ = ["calibrate", "find_scatterers", "focus", "form_image", "form_volume", "rcs"]
+__all__ = ["calibrate", "find_scatterers", "focus", "form_image", "form_volume", "rcs", "spectrogram"]
 
 _METHODS = ("auto", "backprojection", "range-doppler", "sparse", "music")
-_LONG_CAPTURE = 2048
 # A grid with fewer pixels along an axis probes chosen places, and is not meant to find points.
 _FEWEST_OF_A_PICTURE = 32
-_MOST_SQUARE_APERTURES = 3
 
 
 def calibrate(
@@ -137,11 +137,20 @@ def rcs(
         return rcs_pattern(with_antennas(capture, beamwidth_deg, antenna_gain), request, progress)
 
 
-def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", subaperture: int | None = None) -> Capture:
-    """Remove unknown motion along the line of sight. Only phases change, alike in every channel.
+def focus(
+    capture: Capture,
+    *,
+    align: str = "auto",
+    autofocus: str = "auto",
+    subaperture: int | None = None,
+    remove_clutter: bool | None = None,
+    pick: int = 1,
+    progress: Progress | None = None,
+) -> Capture:
+    """Remove unknown motion along the line of sight, alike in every channel, and centre the target.
 
-    A capture's `track` is followed first, which gives it antenna positions in the target's frame.
-    The result holds the correction in `range_correction_m` and `phase_correction_deg`. Outlier pulses become invalid.
+    A capture's `track` is followed first, which gives it antenna positions in the target's frame. Only phases change,
+    unless there is clutter, interference or another target to take out. What was found is in its last steps.
 
     Args:
         capture: the echoes.
@@ -150,75 +159,37 @@ def focus(capture: Capture, *, align: str = "auto", autofocus: str = "auto", sub
             'noise-subspace', 'dominant-scatterer', 'doppler-centroid', 'pga', 'ml-eigenvector',
             'weighted-eigenvector', 'min-entropy'; or 'none'.
         subaperture: pulses in each sub-aperture, for the six methods from 'conventional' on. By default, all.
+        remove_clutter: take out fixed and slowly swaying echoes. By default only with a track.
+        pick: which of several targets, counted from the strongest.
+        progress: as in `form_image`.
+
+    Returns:
+        The capture, with the correction in `range_correction_m` and `phase_correction_deg`, and `even_time` if the
+        target turns unevenly. Outlier pulses become invalid.
     """
-    from isarlab.processing.motion import compensate_motion
-    from isarlab.processing.motion.alignment import ALIGNMENTS
-    from isarlab.processing.motion.autofocus import AUTOFOCUSES, SHE
+    from isarlab.processing.motion import Request, focused, warn_if_blurred
 
     require_phase(capture)
-    require_choice("alignment", align, ALIGNMENTS)
-    require_choice("autofocus", autofocus, AUTOFOCUSES)
-    if subaperture is not None and (subaperture < 2 or autofocus not in SHE):
-        raise InputError(f"a sub-aperture needs at least 2 pulses, and one of these methods: {', '.join(SHE)}")
-    return compensate_motion(_with_track_followed(capture), align, autofocus, subaperture)[0]
+    request = Request(align, autofocus, subaperture)
+    result = focused(capture, request, remove_clutter, pick, progress)
+    warn_if_blurred(result, request, "imaging it may mend that, by estimating the turn or choosing an interval")
+    return result.capture
 
 
-def _with_track_followed(capture: Capture) -> Capture:
-    if capture.track is None or has_geometry(capture):
-        return capture
-    from isarlab.processing.motion.tracks import follow_track
-
-    return follow_track(capture, capture.track)
-
-
-def prepare(
-    capture: Capture,
-    align: str | None = None,
-    autofocus: str | None = None,
-    subaperture: int | None = None,
-    interval: tuple[float, float] | str = "all",
-    estimate_rotation: bool = False,
-) -> Capture:
-    """Ready to image. A step that is not named runs only where the motion is unknown and has not been removed."""
+def prepare(capture: Capture, progress: Progress | None = None, **how: Any) -> Capture:
+    """Ready to image. The keywords are those of `Preparation`."""
     require_phase(capture)
-    capture = within_interval(capture, interval)
-    default = "none" if has_geometry(capture) or capture.phase_correction_deg is not None else "auto"
-    align, autofocus = align or default, autofocus or default
-    idle = align == autofocus == "none" and subaperture is None
-    focused = (
-        _with_track_followed(capture)
-        if idle
-        else focus(capture, align=align, autofocus=autofocus, subaperture=subaperture)
-    )
-    if has_geometry(focused) or not estimate_rotation:
-        return focused
-    from isarlab.processing.motion import compensate_motion
-    from isarlab.processing.motion.rotation import with_rotation
+    asked = (how.get(name) for name in ("align", "autofocus"))
+    idle = all(step in (None, "none") for step in asked) and how.get("interval", "all") in ("all", "auto")
+    if (
+        has_geometry(capture)
+        and idle
+        and not (how.get("subaperture") or how.get("remove_clutter") or how.get("pick", 1) != 1)
+    ):
+        return capture  # Which spares a turntable's capture the import of all that focuses.
+    from isarlab.processing.motion import Preparation, prepared
 
-    turned = with_rotation(capture, focused)
-    if not has_geometry(turned) or autofocus != "auto":
-        return turned
-    polished, improved = compensate_motion(turned, "auto", "auto", None)
-    return polished if improved else turned
-
-
-def within_interval(capture: Capture, interval: tuple[float, float] | str) -> Capture:
-    if interval == "all" or (interval == "auto" and has_geometry(capture)):
-        return capture
-    from isarlab.processing.motion import best_interval, pulses_between
-
-    if not isinstance(interval, str):
-        return pulses_between(capture, *interval)
-    require_choice("interval", interval, ("auto", "best", "all"))
-    pulses = capture.valid.size
-    if capture.track is not None and not has_geometry(capture):
-        # A real target's points do not stay the same through a wide turn, so take little more than square cells need.
-        band_share = np.ptp(capture.frequency_hz) / capture.frequency_hz.mean()
-        squares = np.ptp(geometry_of(_with_track_followed(capture)).aspect_rad()) / max(float(band_share), 1e-9)
-        if squares > _MOST_SQUARE_APERTURES:
-            return best_interval(capture, max(32, int(1.5 * pulses / squares)))
-        return capture if interval == "auto" or pulses < 64 else best_interval(capture)
-    return best_interval(capture) if pulses > (_LONG_CAPTURE if interval == "auto" else 64) else capture
+    return prepared(capture, Preparation(**how), progress)
 
 
 def form_image(
@@ -235,6 +206,8 @@ def form_image(
     subaperture: int | None = None,
     interval: tuple[float, float] | str = "auto",
     rotation: str = "auto",
+    remove_clutter: bool | None = None,
+    pick: int = 1,
     z_m: float = 0.0,
     sector_deg: tuple[float, float] | None = None,
     range_weighting: float = 0.0,
@@ -256,10 +229,12 @@ def form_image(
         align: as in `focus`. By default 'auto' if the geometry is unknown and the capture is not yet focused.
         autofocus: likewise.
         subaperture: as in `focus`.
-        interval: the span of `time_s` to image; 'best' to search for one; 'all'; or 'auto' for 'best' in a long
-            capture of a moving target.
+        interval: the span of `time_s` to image; 'best' to search for one; 'all'; or 'auto' to search in a long
+            capture of a moving target, and in any that cannot be focused as a whole.
         rotation: where neither geometry nor track is known, 'auto' estimates the turn from the data, for cross-range
             in metres; 'none' keeps Doppler, as the method 'range-doppler' does.
+        remove_clutter: as in `focus`. On a turntable it subtracts the mean over the turn.
+        pick: as in `focus`.
         z_m: the height of the plane that is imaged.
         sector_deg: image only these angles, counter-clockwise from the first to the second.
         range_weighting: for a deep scene, multiply each pixel by its range to this power, such as 1.5.
@@ -281,7 +256,15 @@ def form_image(
     if method in ("sparse", "music"):  # They have no window to hide the ends of the band.
         capture = in_trusted_band(capture)
     capture = prepare(
-        capture, align, autofocus, subaperture, interval, rotation == "auto" and method != "range-doppler"
+        capture,
+        progress,
+        align=align,
+        autofocus=autofocus,
+        subaperture=subaperture,
+        interval=interval,
+        estimate_rotation=rotation == "auto" and method != "range-doppler",
+        remove_clutter=remove_clutter,
+        pick=pick,
     )
     _warn_of_doubtful_geometry(capture)
     plane: dict[str, Any] = {}
@@ -441,7 +424,7 @@ def find_scatterers(
     from isarlab.processing.scatterers import Request, matrices_of, scatterers_of
 
     capture = within_sector(with_antennas(capture, beamwidth_deg, antenna_gain), sector_deg)
-    capture = in_trusted_band(prepare(capture, align, autofocus))
+    capture = in_trusted_band(prepare(capture, align=align, autofocus=autofocus))
     warn_if_radians(capture)
     matrices: Sequence[PolarScatterer] = ()
     if joint and refine and window_lengths is None and matrix_rows(capture.channels) and capture.scale == "sqrt(m2)":
@@ -459,3 +442,37 @@ def find_scatterers(
         provenance=provenance,
         matrices=tuple(matrices),
     )
+
+
+def spectrogram(
+    capture: Capture,
+    *,
+    between_m: tuple[float, float] | None = None,
+    pulses: int | None = None,
+    align: str | None = None,
+    autofocus: str | None = None,
+    remove_clutter: bool | None = None,
+    pick: int = 1,
+    progress: Progress | None = None,
+) -> Spectrogram:
+    """Micro-Doppler: the Doppler of a range interval against time, once the target's own motion is removed.
+
+    Args:
+        capture: the echoes, evenly timed.
+        between_m: the nearest and the farthest range, as the range-Doppler image has them. By default all.
+        pulses: in each Hann window. By default the root of their count. Fewer follow a faster change.
+        align: as in `form_image`.
+        autofocus: likewise.
+        remove_clutter: likewise.
+        pick: likewise.
+        progress: likewise.
+
+    Returns:
+        Amplitudes (channel, time, Doppler), with their axes.
+    """
+    from isarlab.processing.motion import spectrogram_of
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the result is not well focused")  # It is not imaged as a whole.
+        ready = prepare(capture, progress, align=align, autofocus=autofocus, remove_clutter=remove_clutter, pick=pick)
+    return spectrogram_of(ready, between_m, pulses)

@@ -91,5 +91,5 @@ def less_the_room(
     sweeps = undone(sweeps, sweeps, empties[:, 0])
     both = np.stack([(sweeps - empties).mean(axis=1), empties.mean(axis=1)], axis=1)
     if rooms.own and rooms.of_target:
-        both = undone(both, empties[:, :1], raw_sweeps(rooms.of_target)[:, 0])
+        both = undone(both, empties[:, [0, 0]], raw_sweeps(rooms.of_target)[:, 0])
     return both[:, 0], both[:, 1]

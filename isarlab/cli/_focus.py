@@ -3,13 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from isarlab.cli._console import say, say_facts
+from isarlab.cli._console import progress_bar, say, say_facts
 from isarlab.cli._options import (
     Align,
     Autofocus,
     Heading,
     Input,
     Overwrite,
+    Pick,
+    RemoveClutter,
     Site,
     Subaperture,
     Target,
@@ -25,6 +27,8 @@ def focus(
     align: Align = "auto",
     autofocus: Autofocus = "auto",
     subaperture: Subaperture = None,
+    remove_clutter: RemoveClutter = None,
+    pick: Pick = 1,
     track: TrackFile = None,
     site: Site = None,
     target: Target = None,
@@ -32,7 +36,7 @@ def focus(
     heading_deg: Heading = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Remove unknown motion from a capture. Only phases change."""
+    """Motion compensation: remove unknown motion from a capture."""
     import isarlab
     from isarlab.formats import RECORD_SUFFIXES
     from isarlab.reports import step_facts
@@ -41,7 +45,16 @@ def focus(
     capture = with_track(isarlab.load(source), track, site, target, track_offset_s, heading_deg)
     files = Outputs([source], overwrite)
     files.check(outputs, RECORD_SUFFIXES, isarlab.Capture)
-    focused = isarlab.focus(capture, align=align or "auto", autofocus=autofocus or "auto", subaperture=subaperture)
+    with progress_bar("Searching") as progress:
+        focused = isarlab.focus(
+            capture,
+            align=align or "auto",
+            autofocus=autofocus or "auto",
+            subaperture=subaperture,
+            remove_clutter=remove_clutter,
+            pick=pick,
+            progress=progress,
+        )
     for step in focused.provenance.steps[len(capture.provenance.steps) :]:
         say_facts(step_facts(step))
     for output in outputs:

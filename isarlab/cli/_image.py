@@ -19,8 +19,10 @@ from isarlab.cli._options import (
     Input,
     Method,
     Overwrite,
+    Pick,
     Pixel,
     Range,
+    RemoveClutter,
     Sector,
     Site,
     Subaperture,
@@ -53,6 +55,8 @@ def image(
     align: Align = None,
     autofocus: Autofocus = None,
     subaperture: Subaperture = None,
+    remove_clutter: RemoveClutter = None,
+    pick: Pick = 1,
     track: TrackFile = None,
     site: Site = None,
     target: Target = None,
@@ -63,7 +67,7 @@ def image(
     ] = "auto",
     interval: Annotated[
         str,
-        typer.Option(metavar="T0:T1", help="The seconds to image; or best, all, or auto for best in a long capture."),
+        typer.Option(metavar="T0:T1", help="The seconds to image; or best, all, or auto for best where needed."),
     ] = "auto",
     frames: Annotated[int, typer.Option(min=2, max=500, metavar="N", help="How many frames a .gif has.")] = 12,
     range_weighting: Annotated[
@@ -101,6 +105,8 @@ def image(
         "align": align,
         "autofocus": autofocus,
         "subaperture": subaperture,
+        "remove_clutter": remove_clutter,
+        "pick": pick,
         "interval": _read_interval(interval),
         "estimate_rotation": rotation == "auto" and method != "range-doppler",
     }

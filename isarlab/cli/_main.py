@@ -31,6 +31,7 @@ from isarlab.cli._plan import plan
 from isarlab.cli._rcs import rcs
 from isarlab.cli._scatterers import scatterers
 from isarlab.cli._sim import sim
+from isarlab.cli._spectrogram import spectrogram
 from isarlab.cli._units import CommandWithUnits
 from isarlab.cli._volume import volume
 from isarlab.core import IsarlabError, IsarlabWarning, explained
@@ -56,7 +57,7 @@ def _reporting_what_is_kept(command: Callable[..., None]) -> Callable[..., None]
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
 _MEASURING = (demo, init, plan, check, sim, acquire, dechirp)
-for _command in (*_MEASURING, info, convert, calibrate, focus, image, volume, scatterers, rcs, batch):
+for _command in (*_MEASURING, info, convert, calibrate, focus, image, volume, scatterers, spectrogram, rcs, batch):
     app.command(cls=CommandWithUnits)(_reporting_what_is_kept(_command))
 
 

@@ -46,6 +46,11 @@ Autofocus = Annotated[
         "ml-eigenvector, weighted-eigenvector, min-entropy or none.",
     ),
 ]
+RemoveClutter = Annotated[
+    bool | None,
+    typer.Option("--remove-clutter/--keep-clutter", help="Fixed and swaying echoes. By default removed with a track."),
+]
+Pick = Annotated[int, typer.Option(metavar="N", help="Which of several moving targets, from the strongest.")]
 Subaperture = Annotated[
     int | None, typer.Option(metavar="N", help="Pulses in a sub-aperture, for conventional to doppler-centroid.")
 ]

@@ -41,7 +41,7 @@ def scatterers(
     )
     files.check(outputs, (".csv", ".json", ".png"))
     capture = within_sector(capture if channel is None else capture.select_channel(channel), sector_deg)
-    capture = prepare(capture, align, autofocus)
+    capture = prepare(capture, align=align, autofocus=autofocus)
     fit = isarlab.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths, joint=joint)
     say_facts(
         {

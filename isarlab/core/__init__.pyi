@@ -118,6 +118,7 @@ from ._resources import (
 )
 from ._scatterers import PolarScatterer as PolarScatterer, Scatterer as Scatterer, ScattererFit as ScattererFit
 from ._settings import Quantity as Quantity, Settings as Settings
+from ._spectrogram import Spectrogram as Spectrogram
 from ._track import TRACK_ARRAYS as TRACK_ARRAYS, Track as Track, east_north_up_m as east_north_up_m
 from ._units import has_units as has_units, looks_like_number as looks_like_number, parse_quantity as parse_quantity
 from ._volume import VOLUME_AXES as VOLUME_AXES, Volume as Volume, power_of_volume as power_of_volume

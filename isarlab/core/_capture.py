@@ -30,6 +30,7 @@ ARRAY_NAMES = (
     "valid",
     "range_correction_m",
     "phase_correction_deg",
+    "even_time",
 )
 
 
@@ -56,6 +57,8 @@ class Capture:
         valid: (pulse), false for a missing or rejected pulse, whose samples are never used.
         range_correction_m: (pulse), the shift that focusing took out of the envelope.
         phase_correction_deg: (pulse), the phase that focusing added at the middle of the band.
+        even_time: (pulse), where focusing has found an uneven turn: the time, or the pulse's number, at which an even
+            turn would have reached each pulse's angle. Doppler is then taken against it.
         scale: 'uncalibrated'; 'relative'; or 'sqrt(m2)', where a point's squared amplitude is its RCS.
         trusted_hz: (2), the part of the band that gating has left trustworthy. None means all.
         noise_floor_db: of one calibrated sample, in dBsm if the scale is absolute. None if unknown.
@@ -86,6 +89,7 @@ class Capture:
     valid: Mask
     range_correction_m: Real | None
     phase_correction_deg: Real | None
+    even_time: Real | None
     scale: str
     trusted_hz: Real | None
     noise_floor_db: float | None
@@ -118,6 +122,7 @@ class Capture:
         valid: ArrayLike | None = None,
         range_correction_m: ArrayLike | None = None,
         phase_correction_deg: ArrayLike | None = None,
+        even_time: ArrayLike | None = None,
         scale: str = "uncalibrated",
         trusted_hz: ArrayLike | None = None,
         noise_floor_db: float | None = None,
@@ -153,6 +158,7 @@ class Capture:
             valid=_validity(valid, pulses),
             range_correction_m=_shaped("range_correction_m", range_correction_m, (pulses,)),
             phase_correction_deg=_shaped("phase_correction_deg", phase_correction_deg, (pulses,)),
+            even_time=_shaped("even_time", even_time, (pulses,)),
             scale=scale,
             trusted_hz=_shaped("trusted_hz", trusted_hz, (2,)),
             noise_floor_db=None if noise_floor_db is None else float(noise_floor_db),

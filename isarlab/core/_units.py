@@ -7,6 +7,8 @@ _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s
 
 # By the ending of a name; the longer endings come first.
 _UNITS: dict[str, dict[str, float]] = {
+    "_m_s2": {"m/s2": 1, "g": 9.80665},
+    "_deg_s2": {"deg/s2": 1},
     "_m_s": {"m/s": 1, "mm/s": 1e-3, "km/h": 1 / 3.6, "kn": 1852 / 3600},
     "_deg_s": {"deg/s": 1, "°/s": 1, "rpm": 6},
     "_hz": {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12, "MS/s": 1e6},

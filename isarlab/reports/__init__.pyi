@@ -1,7 +1,12 @@
 from ._animation import animation as animation, is_our_animation as is_our_animation
 from ._html import Page as Page
 from ._live import live_page as live_page
-from ._plots import image_figure as image_figure, latest_profile_figure as latest_profile_figure, png as png
+from ._plots import (
+    image_figure as image_figure,
+    latest_profile_figure as latest_profile_figure,
+    png as png,
+    spectrogram_figure as spectrogram_figure,
+)
 from ._rcs import rcs_facts as rcs_facts, rcs_picture as rcs_picture, rcs_report as rcs_report
 from ._report import Findings as Findings, report as report
 from ._summary import (

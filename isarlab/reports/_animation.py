@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import PIL.Image
 
 from isarlab.core import Image, column_axis
@@ -14,12 +15,12 @@ _MARK = b"isarlab"
 
 
 def animation(images: Sequence[Image], titles: Sequence[str], dynamic_range_db: float) -> bytes:
-    """All frames have the same axes and size."""
+    """All frames have the same axes, size and colour scale."""
     across, along = [column_axis(image)[1] for image in images], [image.y_m for image in images]
     limits = [(min(axis[0] for axis in axes), max(axis[-1] for axis in axes)) for axes in (across, along)]
-    frames = []
+    frames, peaks = [], np.max([abs(image.values).max(axis=(1, 2)) for image in images], axis=0)
     for image, title in zip(images, titles, strict=True):
-        figure = image_figure(image, title, dynamic_range_db)
+        figure = image_figure(image, title, dynamic_range_db, peaks=peaks)
         figure.set_size_inches(8 * min(len(image.channels), 2), 7 * -(-len(image.channels) // 2))
         figure.set_layout_engine(None)
         figure.subplots_adjust(left=0.13, right=0.84, bottom=0.14, top=0.93, wspace=0.4, hspace=0.35)

@@ -21,6 +21,7 @@ from isarlab.core import (
     RangeProfiles,
     Real,
     Scatterer,
+    Spectrogram,
     column_axis,
     has_geometry,
     valid_angles_deg,
@@ -55,7 +56,9 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
-def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequence[Scatterer] = ()) -> Figure:
+def image_figure(
+    image: Image, title: str, dynamic_range_db: float, points: Sequence[Scatterer] = (), peaks: Real | None = None
+) -> Figure:
     """A panel for each channel, on one colour scale but for those too weak to be read on it. Pauli's are in colour."""
     name, columns = column_axis(image)
     title += f", z = {image.z_m:g} m" * bool(image.z_m)
@@ -67,7 +70,7 @@ def image_figure(image: Image, title: str, dynamic_range_db: float, points: Sequ
     figure, panels = _panels(1 if in_colour else len(image.channels), shape if to_scale else 0.85, alone=True)
     absolute = image.scale == "sqrt(m2)"
     for axes, channel, values, (peak, remark) in zip(
-        panels, image.channels, image.values, _scales(image.values), strict=False
+        panels, image.channels, image.values, _scales(image.values if peaks is None else peaks), strict=False
     ):
         if in_colour:
             _draw_pauli(axes, x_edges, y_edges, image.values, dynamic_range_db, absolute)
@@ -110,6 +113,20 @@ def profiles_figure(capture: Capture, profiles: RangeProfiles, reach_m: Real, dy
         mesh = _draw_levels(axes, edges, edges_of(profiles.range_m[shown]), one.T, peak, dynamic_range_db)
         axes.set(xlabel=label, ylabel="Range (m)")
         axes.set_title(channel + remark if len(panels) > 1 else "", parse_math=False)
+        figure.colorbar(mesh, ax=axes, label="dB below the peak")  # type: ignore[arg-type]
+    return figure
+
+
+def spectrogram_figure(result: Spectrogram, title: str, dynamic_range_db: float) -> Figure:
+    figure, panels = _panels(len(result.channels), 0.6)
+    for axes, channel, values, (peak, remark) in zip(
+        panels, result.channels, result.values, _scales(result.values), strict=True
+    ):
+        mesh = _draw_levels(axes, edges_of(result.time), edges_of(result.doppler), values.T, peak, dynamic_range_db)
+        name = "doppler_hz" if result.is_timed else "doppler_cycles_per_pulse"
+        axes.set(xlabel="Time (s)" if result.is_timed else "Pulse", ylabel=_COLUMN_LABELS[name])
+        where = f"{title}, {result.range_m[0]:.4g} to {result.range_m[1]:.4g} m"
+        axes.set_title(f"{where}: {channel}{remark}" if len(panels) > 1 else where, parse_math=False)
         figure.colorbar(mesh, ax=axes, label="dB below the peak")  # type: ignore[arg-type]
     return figure
 
@@ -166,7 +183,7 @@ def edges_of(centres: Real) -> Real:
     return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
 
 
-def _scales(channels: Complex) -> list[tuple[float, str]]:
+def _scales(channels: Complex | Real) -> list[tuple[float, str]]:
     """The top of each channel's colour scale, and what its title must say of that."""
     peaks = [float(abs(values).max()) for values in channels]
     strongest = max(peaks) or 1.0
@@ -192,7 +209,7 @@ def _draw_pauli(axes: Axes, x_edges: Real, y_edges: Real, values: Complex, range
     axes.legend(handles=handles, loc="upper right", bbox_to_anchor=(1, 0), borderaxespad=4.5, frameon=False, fontsize=8)
 
 
-def _brightest_in_each_dot(values: Complex, edges: list[Real]) -> tuple[Real, list[Real]]:
+def _brightest_in_each_dot(values: Complex | Real, edges: list[Real]) -> tuple[Real, list[Real]]:
     """Where there are more pixels than dots, so that no point drops out. `edges` are those of the last two axes."""
     magnitude = abs(values)
     for axis in (-2, -1):
@@ -202,7 +219,13 @@ def _brightest_in_each_dot(values: Complex, edges: list[Real]) -> tuple[Real, li
 
 
 def _draw_levels(
-    axes: Axes, x_edges: Real, y_edges: Real, values: Complex, peak: float, range_db: float, absolute: bool = False
+    axes: Axes,
+    x_edges: Real,
+    y_edges: Real,
+    values: Complex | Real,
+    peak: float,
+    range_db: float,
+    absolute: bool = False,
 ) -> object:
     magnitude, edges = _brightest_in_each_dot(values, [y_edges, x_edges])
     top_db = 20 * np.log10(peak) if absolute else 0.0

@@ -22,7 +22,16 @@ from isarlab.core import (
     resolution_of,
 )
 
-_UNITS = {"_m_s": "m/s", "_deg_s": "deg/s", "_percent": "%", "_dbsm": "dBsm", "_dbm": "dBm", "_db": "dB", "_hz": "Hz"}
+_UNITS = {
+    "_m_s2": "m/s2",
+    "_m_s": "m/s",
+    "_deg_s": "deg/s",
+    "_percent": "%",
+    "_dbsm": "dBsm",
+    "_dbm": "dBm",
+    "_db": "dB",
+    "_hz": "Hz",
+}
 _UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_mm": "mm", "_m": "m", "_s": "s", "": ""}
 # Printed bare, a calibration's figure would pass for that of the result.
 _STORED_AS = {"uncertainty_db": "uncertainty_of_the_reference_alone_db"}
@@ -150,8 +159,12 @@ def step_facts(*steps: Step) -> dict[str, str]:
             return "[" + ", ".join(map(worded, value)) + "]"
         return f"{value:.6g}" if isinstance(value, float) else str(value)
 
-    facts = {}
+    facts: dict[str, str] = {}
     for name, value in (setting for step in steps for setting in step.settings.items()):
+        if name == "targets":
+            rows = ({key: item for key, item in row.items() if key != "pick"} for row in value)
+            facts |= {f"Target {number}": step_text(Step("", row, "")) for number, row in enumerate(rows, 1)}
+            continue
         name = _STORED_AS.get(name, name)
         ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
         if value is not None:

@@ -10,7 +10,7 @@ from isarlab.sim_hardware._clock import Clock
 from isarlab.sim_hardware._drive import Drive
 from isarlab.sim_hardware._faults import Fault, Faults
 from isarlab.sim_hardware._wiring import Wiring
-from isarlab.sim_hardware.physics import IDEAL_FEEDS, Flight, Point, Room, Scene, Shape, delayed
+from isarlab.sim_hardware.physics import IDEAL_FEEDS, Flight, Outdoors, Point, Room, Scene, Shape, delayed
 
 
 class Bench(Drive):
@@ -45,7 +45,7 @@ class Bench(Drive):
         self.drives: dict[str, Drive] = {"turntable": self}
         self.wiring: Wiring | None = None
         """None where no polarisation is named, and every parameter hears the same."""
-        self.feeds = IDEAL_FEEDS
+        self.feeds, self.outdoors = IDEAL_FEEDS, Outdoors()
         self._latest: tuple[Real, Complex] | None = None
 
     def add_axis(
@@ -77,6 +77,15 @@ class Bench(Drive):
         total += self.room.echoes(scene, frequency_hz, table_deg)
         return total * self.room.cables(frequency_hz, self.faults.sweeps)
 
+    @property
+    def has_echoes(self) -> bool:
+        return bool(self.on_table.points or self.outdoors.rotors or self.outdoors.others or self.outdoors.clutter)
+
+    def interference(self, frequency_hz: Real, bandwidth_hz: float) -> Real:
+        """For a receiver at those tunings: the amplitude of other transmitters, over that of its noise."""
+        frequency_hz = self.converter[0] * frequency_hz + self.converter[1]
+        return sum((one.is_heard(frequency_hz, bandwidth_hz) for one in self.outdoors.interferers), 0 * frequency_hz)
+
     def echoes(self, time_s: Real) -> tuple[Real, Complex]:
         """(point, time) twice: the distances, and the echoes' sizes."""
         distances_m, sizes = zip(*self._paths(time_s), strict=True)
@@ -103,6 +112,8 @@ class Bench(Drive):
 
     def _paths(self, time_s: Real) -> list[tuple[Real, Complex]]:
         if self.flight is not None:
-            return [self.flight.path(time_s, point) for point in self.on_table.points]
+            return [self.flight.path(time_s, point) for point in self.on_table.points] + self.outdoors.paths(
+                time_s, self.flight
+            )
         route = self._as_seen(time_s).stand.direct_route(self.table_deg(time_s))
         return [point.path(route) for point in self.on_table.points]

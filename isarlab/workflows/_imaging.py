@@ -10,7 +10,7 @@ import numpy as np
 
 from isarlab.core import Capture, Image, Progress
 from isarlab.formats import RECORD_SUFFIXES
-from isarlab.pipeline import form_image, prepare, within_interval
+from isarlab.pipeline import form_image, prepare
 from isarlab.processing import contrast, entropy
 from isarlab.processing.imaging import range_profiles
 from isarlab.reports import image_facts, resolution_facts, step_facts, step_text
@@ -59,7 +59,7 @@ def imaged(capture: Capture, preparation: Mapping[str, Any], options: Mapping[st
     """`form_image`, in two halves, since the report draws the focused capture too."""
     steps_before = len(capture.provenance.steps)
     with warnings.catch_warnings(record=True) as caught:
-        capture = prepare(capture, **preparation)
+        capture = prepare(capture, progress, **preparation)
         image = form_image(capture, **_ALREADY_PREPARED, progress=progress, **options)
     facts = step_facts(*image.provenance.steps[steps_before:]) | resolution_facts(capture) | image_facts(image)
     return Imaged(image, capture, [str(warning.message) for warning in caught], facts)
@@ -74,16 +74,15 @@ def animated(
     frames: int,
     range_db: float,
 ) -> bytes:
-    """Each frame is imaged on its own. A turn estimated anew for each would make the scale jump, so none is."""
-    from isarlab.processing.motion import stretches
+    """A turn estimated anew for each frame would make the scale jump, so none is."""
+    from isarlab.processing.motion import Preparation, steady_frames
     from isarlab.reports import animation
 
-    if isinstance(preparation["interval"], tuple):
-        capture = within_interval(capture, preparation["interval"])
     images, titles = [], []
-    for done, stretch in enumerate(stretches(capture, frames), 1):
-        ready = prepare(stretch, **{**preparation, "interval": "all", "estimate_rotation": False})
-        images.append(form_image(ready, **_ALREADY_PREPARED, **options))
-        titles.append(f"{title}, {step_text(stretch.provenance.steps[-1])}")
+    for done, frame in enumerate(steady_frames(capture, Preparation(**preparation), frames), 1):
+        images.append(form_image(frame, **_ALREADY_PREPARED, **options))
+        interval = next(step for step in reversed(frame.provenance.steps) if step.name == "interval")
+        view = frame.provenance.steps[-1].settings.get("view")
+        titles.append(f"{title}, {step_text(interval)}" + f", {view} view" * bool(view))
         progress(done, frames)
     return animation(images, titles, range_db)

@@ -27,7 +27,9 @@ from isarlab.formats.native import VTK_MARK, is_result_table, journal_path, prov
 # A capture that has been through one of these was made from another file. Converting, or picking a channel, only
 # moves a measurement, and the copy may be the last one.
 _PROCESSING_STEPS = {"calibrate", "focus", "track", "compress"}
-_DERIVED_FORMATS = {f"isarlab-{kind}" for kind in ("image", "volume", "rcs", "profiles", "scatterers", "plan", "batch")}
+_DERIVED_FORMATS = {
+    f"isarlab-{kind}" for kind in ("image", "volume", "rcs", "profiles", "scatterers", "spectrogram", "plan", "batch")
+}
 _GLANCE_BYTES = 4096
 _MOST_TEXT_BYTES = 50_000_000
 

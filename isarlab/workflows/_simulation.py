@@ -16,6 +16,7 @@ from isarlab.acquisition.campaign import (
     Axis,
     Campaign,
     CampaignSource,
+    FlightSettings,
     SdrSettings,
     SimulationSettings,
     campaign_of_text,
@@ -39,17 +40,22 @@ from isarlab.sim_hardware.instruments.sdr import SimulatedRadio, profile_of
 from isarlab.sim_hardware.instruments.tracker import SimulatedTracker, TrackerErrors
 from isarlab.sim_hardware.physics import (
     IDEAL_FEEDS,
+    Clutter,
     Cylinder,
     Feeds,
     Flight,
+    Interferer,
     Mesh,
+    Outdoors,
     Plate,
     Point,
     Room,
+    Rotor,
     Scene,
     Shape,
     Sphere,
     Stand,
+    Swing,
 )
 
 _BACKLASH_DEG = 0.02
@@ -177,7 +183,7 @@ def _bench(campaign: Campaign, settings: SimulationSettings, places: Mapping[str
         start_deg=places.get(TURNTABLE, 0.0),
         faults=tuple(Fault(**fault.model_dump()) for fault in settings.faults),
         quirks=settings.quirks,
-        flight=Flight(**settings.flight.model_dump()) if settings.flight else None,
+        flight=_flight(settings.flight) if settings.flight else None,
         clock=_clock(campaign, settings),
         room=room,
         converter=(getattr(campaign.radar, "frequency_multiplier", 1.0), campaign.radar.frequency_offset_hz),
@@ -186,6 +192,15 @@ def _bench(campaign: Campaign, settings: SimulationSettings, places: Mapping[str
     for axis in (axis for axis in campaign.all_axes if axis.name != TURNTABLE):
         backlash = backlash_deg if axis.unit == "deg" else axis.per_reading * settings.backlash_m
         bench.add_axis(axis.name, axis.unit, axis.gearing, backlash, places.get(axis.name, 0.0), axis.zero_position)
+    bench.outdoors = Outdoors(
+        tuple(Rotor(**one.model_dump()) for one in settings.rotors),
+        tuple(
+            (_flight(one.flight), tuple(Point(**its.model_dump()) for its in one.scatterers))
+            for one in settings.other_targets
+        ),
+        tuple(Clutter(**one.model_dump()) for one in settings.clutter),
+        tuple(Interferer(**one.model_dump()) for one in settings.interference),
+    )
     if campaign.polarisation:
         parameters = dict(zip(campaign.channels, campaign.parameters, strict=True))
         bench.wiring = Wiring(parameters, campaign.polarisation.commands)
@@ -193,6 +208,12 @@ def _bench(campaign: Campaign, settings: SimulationSettings, places: Mapping[str
         usual = IDEAL_FEEDS if settings.ideal else Feeds()
         bench.feeds = replace(usual, **settings.horns.model_dump(exclude_none=True), swapped=swapped)
     return bench
+
+
+def _flight(settings: FlightSettings) -> Flight:
+    values = settings.model_dump(exclude_none=True)
+    values |= {name: Swing(**item) for name, item in values.items() if isinstance(item, dict)}
+    return Flight(**values)
 
 
 def _scene(campaign: Campaign, settings: SimulationSettings, room: Room | None) -> Scene:

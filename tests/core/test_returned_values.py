@@ -15,7 +15,7 @@ import isarlab
 from tests.runs import guided
 
 KINDS = ["Capture", "Image", "Calibration", "RcsPattern", "RangeProfiles", "ScattererFit", "Track", "Plan"]
-KINDS += ["CheckReport", "BatchResult", "Volume"]
+KINDS += ["CheckReport", "BatchResult", "Volume", "Spectrogram"]
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +29,7 @@ def values(tmp_path_factory):
         isarlab.load_calibration(folder / "run.calibration.h5"),
         isarlab.rcs(capture, far_field=False),
         isarlab.range_profiles(capture),
+        isarlab.spectrogram(capture),
         isarlab.find_scatterers(capture, count=2),
         isarlab.Track([0, 1.5], [900, 910], [3, 4], [1, 2]),
         isarlab.plan(guided(), target_size_m=9, resolution_m=0.1),

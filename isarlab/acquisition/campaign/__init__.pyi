@@ -15,4 +15,4 @@ from ._reading import (
     measuring_settings as measuring_settings,
     read_campaign as read_campaign,
 )
-from ._simulation import SimulationSettings as SimulationSettings
+from ._simulation import FlightSettings as FlightSettings, SimulationSettings as SimulationSettings

@@ -7,7 +7,17 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo
 
-from isarlab.acquisition.campaign._quantities import Angle, Coordinate, Level, Positive, Range, Size, Wait, within
+from isarlab.acquisition.campaign._quantities import (
+    Angle,
+    Coordinate,
+    Frequency,
+    Level,
+    Positive,
+    Range,
+    Size,
+    Wait,
+    within,
+)
 from isarlab.core import Quantity, Settings, require_choice
 
 
@@ -99,6 +109,12 @@ class FaultSettings(Settings):
     delay_s: Wait = 5.0
 
 
+class SwingSettings(Settings):
+    amplitude_deg: Annotated[Quantity, within(0, 90, "deg")]
+    period_s: Wait
+    phase_deg: Angle = 0.0
+
+
 class FlightSettings(Settings):
     range_m: Range
     azimuth_deg: Angle
@@ -106,10 +122,42 @@ class FlightSettings(Settings):
     heading_deg: Angle
     height_m: Coordinate = 0.0
     turn_deg_s: Annotated[Quantity, within(-1e4, 1e4, "deg/s")] = 0.0
+    acceleration_m_s2: Annotated[Quantity, within(-1e3, 1e3, "m/s2")] = 0.0
+    turn_change_deg_s2: Annotated[Quantity, within(-1e3, 1e3, "deg/s2")] = 0.0
+    roll: SwingSettings | None = None
+    pitch: SwingSettings | None = None
+    yaw: SwingSettings | None = None
 
     def conflicts(self) -> Iterator[str]:
         if abs(self.height_m) >= self.range_m:
             yield "height_m must be less than range_m"
+
+
+class RotorSettings(Settings):
+    centre_m: _Place
+    radius_m: Size
+    rate_hz: Annotated[Quantity, within(-1e4, 1e4, "Hz")]
+    blades: int = Field(3, ge=1, le=64)
+    rcs_dbsm: Level = 0.0
+    axis: Literal["forward", "up"] = "forward"
+
+
+class OtherTargetSettings(Settings):
+    flight: FlightSettings
+    scatterers: tuple[ScattererSettings, ...]
+
+
+class ClutterSettings(Settings):
+    range_m: Range
+    rcs_dbsm: Level
+    sway_m: Annotated[Quantity, within(0, 100, "m")] = 0.0
+    sway_hz: Frequency = 0.7
+
+
+class InterferenceSettings(Settings):
+    frequency_hz: Frequency
+    level_db: Level
+    bandwidth_hz: Frequency = 1e6
 
 
 class TrackErrorSettings(Settings):
@@ -161,7 +209,15 @@ class SimulationSettings(Settings):
     room: RoomSettings = RoomSettings()
     horns: HornSettings = HornSettings()
     flight: FlightSettings | None = None
+    rotors: tuple[RotorSettings, ...] = ()
+    other_targets: tuple[OtherTargetSettings, ...] = ()
+    clutter: tuple[ClutterSettings, ...] = ()
+    interference: tuple[InterferenceSettings, ...] = ()
     track_errors: TrackErrorSettings = TrackErrorSettings.model_validate({})
+
+    def conflicts(self) -> Iterator[str]:
+        if self.flight is None and (self.rotors or self.other_targets or self.clutter):
+            yield "rotors, other_targets and clutter are for the field, and need a flight; a lab has its room"
 
     @property
     def has_matrices(self) -> bool:

@@ -8,16 +8,27 @@ from typing import Any, TypeAlias, get_type_hints
 import numpy as np
 
 from isarlab._version import __version__
-from isarlab.core import BatchResult, CheckReport, InputError, Plan, RangeProfiles, RcsPattern, ScattererFit, Track
+from isarlab.core import (
+    BatchResult,
+    CheckReport,
+    InputError,
+    Plan,
+    RangeProfiles,
+    RcsPattern,
+    ScattererFit,
+    Spectrogram,
+    Track,
+)
 from isarlab.formats._containers import Record
 from isarlab.formats.native._records import FORMAT_VERSION, check_version
 
-Result: TypeAlias = RcsPattern | RangeProfiles | ScattererFit | Track | Plan | CheckReport | BatchResult
+Result: TypeAlias = RcsPattern | RangeProfiles | ScattererFit | Track | Plan | CheckReport | BatchResult | Spectrogram
 
 RESULT_FORMATS: dict[str, Any] = {
     "isarlab-rcs": RcsPattern,
     "isarlab-profiles": RangeProfiles,
     "isarlab-scatterers": ScattererFit,
+    "isarlab-spectrogram": Spectrogram,
     "isarlab-track": Track,
     "isarlab-plan": Plan,
     "isarlab-check": CheckReport,

@@ -65,6 +65,7 @@ def capture_table(capture: Capture) -> bytes:
         "track",
         "trusted_hz",
         "phase_correction_deg",
+        "even_time",
         "beamwidth_deg",
         "antenna_gain",
         "errors",

@@ -1,5 +1,6 @@
 from ._any_position import AnyPosition as AnyPosition
 from ._backprojection import backproject as backproject, windowed_samples as windowed_samples
+from ._doppler_bands import without_doppler_bands as without_doppler_bands
 from ._echo_finder import SURVEY_WINDOW as SURVEY_WINDOW, detection_threshold as detection_threshold
 from ._frames import Extent as Extent, middle_part as middle_part, without_aliases as without_aliases
 from ._gain_in_space import (

@@ -4,7 +4,7 @@ import numpy as np
 
 from isarlab.core import Capture, Complex, Grid, Progress, has_geometry, valid_samples
 from isarlab.processing._aperture_weights import pulse_weights
-from isarlab.processing._slow_time import slow_time
+from isarlab.processing._slow_time import clock_time, slow_time
 from isarlab.processing._windows import window_weights
 from isarlab.processing.imaging._projector import Projector
 
@@ -23,6 +23,8 @@ def windowed_samples(capture: Capture, window: str) -> Complex:
         across[capture.valid] = pulse_weights(capture, window)
     else:
         across[capture.valid] = window_weights(window, slow_time(capture)[capture.valid])
+        if capture.even_time is not None and capture.valid.size > 1:  # Where it turned slowly, the pulses crowd.
+            across *= abs(np.gradient(capture.even_time)) / np.maximum(abs(np.gradient(clock_time(capture))), 1e-30)
     along = window_weights(window, capture.frequency_hz)
     weighted = np.multiply(samples, (along / along.sum()).astype(np.float32), dtype=np.complex64)
     weighted *= (across / across.sum()).astype(np.float32)[:, None]

@@ -9,7 +9,14 @@ import numpy as np
 
 from isarlab.core import Capture, Complex, Grid, Mask, Real, geometry_of
 from isarlab.processing.imaging._backprojection import backproject
-from isarlab.processing.imaging._echo_finder import DYNAMIC_RANGE, SURVEY_UPSAMPLING, SURVEY_WINDOW, find_target
+from isarlab.processing.imaging._doppler_bands import without_doppler_bands
+from isarlab.processing.imaging._echo_finder import (
+    DYNAMIC_RANGE,
+    SURVEY_UPSAMPLING,
+    SURVEY_WINDOW,
+    detection_threshold,
+    find_target,
+)
 
 Extent = tuple[float, float, float, float]
 Zone = Callable[[Complex], Mask]
@@ -18,6 +25,7 @@ Zone = Callable[[Complex], Mask]
 MOST_CELLS = 1024
 MARGIN_CELLS = 4
 MARGIN_SHARE = 0.12
+_FAINT_OVER_THRESHOLD = 4.0
 FILLED = "echoes reach the edge of the area searched, so the scene may be cut or aliased"
 
 
@@ -70,6 +78,14 @@ def frame_of_survey(
     corners = np.zeros_like(target)
     corners[np.ix_([0, -1], [0, -1])] = True
     return Frame(extent, "; ".join(remarks), None if outside.any() else _extent(corners, grid, turn_rad))
+
+
+def frame_of_a_mover(power: Real, grid: Grid, turn_rad: float, metres: bool) -> Frame:
+    """Its rows are range. Of a faint target the survey misses many points, so those that it finds are no bound."""
+    if power.max() < _FAINT_OVER_THRESHOLD * detection_threshold(power, 0.0):
+        whole = frame_of_survey(np.zeros_like(power), grid, turn_rad)
+        return replace(whole, remark="little stands out from the noise, so the whole area is shown")
+    return frame_of_survey(without_doppler_bands(power), grid, turn_rad, metres)
 
 
 def without_aliases(values: Complex | Real, grid: Grid, zone: Zone) -> tuple[Complex | Real, str]:

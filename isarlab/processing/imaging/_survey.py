@@ -26,6 +26,7 @@ from isarlab.processing.imaging._frames import (
     MOST_CELLS,
     Extent,
     Frame,
+    frame_of_a_mover,
     frame_of_survey,
     middle_part,
     power_over_channels,
@@ -50,7 +51,7 @@ def frame_doppler(capture: Capture) -> Frame:
     """For a capture with no geometry; x is Doppler."""
     grid = Grid(doppler_axis(capture, SURVEY_UPSAMPLING), range_axis_m(capture, SURVEY_UPSAMPLING))
     power = power_over_channels(range_doppler(capture, grid, SURVEY_WINDOW))
-    return frame_of_survey(power, grid, turn_rad=0.0, metres=False)
+    return frame_of_a_mover(power, grid, turn_rad=0.0, metres=False)
 
 
 def frame_target(capture: Capture) -> Frame:
@@ -86,7 +87,8 @@ def _frame_sector(capture: Capture, resolution: Resolution, middle_rad: float, r
         survey_axis(half_range_m, range_m / range_share),
     )
     power = survey_power(turned(middle_part(capture, across_share, range_share), middle_rad), grid)
-    frame = frame_of_survey(power, grid, middle_rad)
+    is_mover = capture.angles_estimated or capture.track is not None
+    frame = (frame_of_a_mover if is_mover else frame_of_survey)(power, grid, middle_rad, True)
 
     def zone(places_m: Complex) -> Mask:
         seen_m = places_m * np.exp(1j * middle_rad)

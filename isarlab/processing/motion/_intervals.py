@@ -8,10 +8,10 @@ import numpy as np
 
 from isarlab.core import Capture, Complex, InputError, Real, with_pulses
 from isarlab.processing._sharpness import power_entropy
-from isarlab.processing._slow_time import slow_time
+from isarlab.processing._slow_time import clock_time
 from isarlab.processing._spectrum import Spectrum, power_of
 from isarlab.processing.motion._aperture import Aperture
-from isarlab.processing.motion._focusing import compensate_motion
+from isarlab.processing.motion._focusing import Request, compensate_motion
 from isarlab.processing.motion.autofocus import Imager, noise_power, range_doppler_imager
 
 _PLACES_TRIED = 12
@@ -28,13 +28,13 @@ _DISAGREEMENT_WEIGHT = 3
 
 def pulses_between(capture: Capture, first: float, last: float) -> Capture:
     """In seconds; in pulses where there are no times."""
-    times = slow_time(capture)
+    times = clock_time(capture)
     inside = np.flatnonzero((times >= first) & (times <= last))
     if inside.size < 2:
         raise InputError(
             f"fewer than two pulses lie from {first:g} to {last:g}; they span {times.min():g} to {times.max():g}"
         )
-    return _stretch(capture, int(inside[0]), int(inside[-1] - inside[0]) + 1)
+    return stretch_of(capture, int(inside[0]), int(inside[-1] - inside[0]) + 1)
 
 
 def stretches(capture: Capture, count: int, length: int | None = None) -> list[Capture]:
@@ -43,7 +43,7 @@ def stretches(capture: Capture, count: int, length: int | None = None) -> list[C
     length = min(length or 2 * pulses // (count + 1), pulses)
     if length < 8:
         raise InputError(f"{pulses} pulses are too few for {count} frames")
-    return [_stretch(capture, round(start), length) for start in np.linspace(0, pulses - length, count)]
+    return [stretch_of(capture, round(start), length) for start in np.linspace(0, pulses - length, count)]
 
 
 def best_interval(capture: Capture, length: int | None = None) -> Capture:
@@ -51,25 +51,32 @@ def best_interval(capture: Capture, length: int | None = None) -> Capture:
     pulses = capture.valid.size
     first_length = min(length or _FIRST_LENGTH, pulses // 2)
     starts = np.linspace(0, pulses - first_length, min(_PLACES_TRIED, 4 * pulses // first_length - 3)).astype(int)
-    scores = {(int(start), first_length): _score(_stretch(capture, start, first_length)) for start in starts}
+    scores = {(int(start), first_length): _score(stretch_of(capture, start, first_length)) for start in starts}
     # The places tried may straddle the edge of a good spell, so the best is moved by ever smaller steps.
     step = (pulses - first_length) // (starts.size - 1) // 2
     while step >= max(first_length // 16, 1):
         best = max(scores, key=scores.__getitem__)[0]
         for start in (best - step, best + step):
             if 0 <= start <= pulses - first_length:
-                scores[start, first_length] = _score(_stretch(capture, start, first_length))
+                scores[start, first_length] = _score(stretch_of(capture, start, first_length))
         step //= 2
     middle = max(scores, key=scores.__getitem__)[0] + first_length // 2
     for other in () if length else (first_length // 2, 2 * first_length, 4 * first_length, 8 * first_length):
         if 16 <= other <= pulses:
             start = int(np.clip(middle - other // 2, 0, pulses - other))
-            scores[start, other] = _score(_stretch(capture, start, other))
-    return _stretch(capture, *max(scores, key=scores.__getitem__))
+            scores[start, other] = _score(stretch_of(capture, start, other))
+    return stretch_of(capture, *max(scores, key=scores.__getitem__))
 
 
-def _stretch(capture: Capture, start: int, length: int) -> Capture:
-    ends = slow_time(capture)[[start, start + length - 1]].round(6).tolist()
+def same_stretch(capture: Capture, stretch: Capture) -> Capture:
+    """Of a capture with the same pulses as the one that the stretch was cut from."""
+    (ends,) = stretch.provenance.steps[-1].settings.values()
+    start = int(abs(clock_time(capture) - ends[0]).argmin())
+    return stretch_of(capture, start, stretch.valid.size)
+
+
+def stretch_of(capture: Capture, start: int, length: int) -> Capture:
+    ends = clock_time(capture)[[start, start + length - 1]].round(6).tolist()
     step = capture.provenance.after("interval", **{"interval_pulses" if capture.time_s is None else "interval_s": ends})
     return replace(with_pulses(capture, slice(start, start + length)), provenance=step)
 
@@ -83,7 +90,7 @@ def _score(stretch: Capture) -> float:
     """
     try:
         with warnings.catch_warnings(action="ignore"):
-            aperture = Aperture.of(compensate_motion(stretch, "auto", "min-entropy", None)[0])
+            aperture = Aperture.of(compensate_motion(stretch, Request("auto", "min-entropy")).capture)
     except InputError:
         return -np.inf
     imager = range_doppler_imager(aperture)

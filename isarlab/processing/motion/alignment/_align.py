@@ -30,6 +30,8 @@ class Alignment:
     shift: Real
     terms: int
     jitter: bool = False
+    is_clear: bool = True
+    """Whether each pulse on its own shows where the target is."""
 
 
 def align(aperture: Aperture, method: str) -> Alignment:
@@ -53,7 +55,7 @@ def align(aperture: Aperture, method: str) -> Alignment:
     kept = ~_outliers(envelopes, shift)
     if np.unique(times[kept]).size < 2:
         kept[:] = True
-    return Alignment(kept, shift[kept] - shift[kept].mean(), walk.terms, jitter)
+    return Alignment(kept, shift[kept] - shift[kept].mean(), walk.terms, jitter, bool(clear))
 
 
 def _faint_walk(envelopes: Envelopes, times: Real, walk: Walk) -> Walk:

@@ -1,5 +1,6 @@
 from ._imagers import (
     backprojection_imager as backprojection_imager,
+    bright_energy as bright_energy,
     pixel_power as pixel_power,
     range_doppler_imager as range_doppler_imager,
     stands_out as stands_out,

@@ -14,8 +14,8 @@ from isarlab.processing.motion.autofocus._min_entropy import Imager, noise_power
 _FULLY_PADDED = 1 << 18
 
 
-def range_doppler_imager(aperture: Aperture) -> Imager:
-    padding = 2 if aperture.samples.size <= _FULLY_PADDED else 1.25
+def range_doppler_imager(aperture: Aperture, padded: bool = True) -> Imager:
+    padding = 1 if not padded else 2 if aperture.samples.size <= _FULLY_PADDED else 1.25
     in_range, in_doppler = Spectrum(aperture.band, padding), Spectrum(aperture.times, padding, axis=-2)
     return Imager(
         lambda samples: in_range(in_doppler(samples)),
@@ -54,9 +54,14 @@ def pixel_power(aperture: Aperture, imager: Imager, correction: Correction) -> R
     return power_of(imager.image(aperture.corrected(correction)))
 
 
-def stands_out(aperture: Aperture, power: Real) -> bool:
-    """Whether the bright pixels hold more than noise could be made to, given one free phase for each pulse."""
+def bright_energy(aperture: Aperture, power: Real) -> float:
+    """That of the pixels which noise seldom reaches, over the noise in one resolution cell."""
     noise = max(noise_power(power), 1e-30)
     cells = len(aperture.samples) * aperture.cells * (aperture.times[-1] + 1)
     bright = power[power > noise * (np.log(cells) + 2)].sum(dtype=np.float64) / noise * cells / power.size
-    return bool(bright * aperture.times.size / (aperture.times[-1] + 1) > 1.5 * aperture.times.size + 30)
+    return float(bright * aperture.times.size / (aperture.times[-1] + 1))
+
+
+def stands_out(aperture: Aperture, power: Real) -> bool:
+    """Whether the bright pixels hold more than noise could be made to, given one free phase for each pulse."""
+    return bright_energy(aperture, power) > 1.5 * aperture.times.size + 30

@@ -14,9 +14,11 @@ from isarlab.processing._slow_time import slow_time
 from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import PlaneWaves
 from isarlab.processing.motion._aperture import apply_correction
+from isarlab.processing.motion._quality import Loss
+from isarlab.processing.motion.rotation._certainty import Certainty, certainty_of
 from isarlab.processing.motion.rotation._chirp_line import first_guess
 from isarlab.processing.motion.rotation._model import TargetMotion, TurningAperture
-from isarlab.processing.motion.rotation._sharpest import Fit, sharpest
+from isarlab.processing.motion.rotation._sharpest import Fit, polar_image, sharpest
 
 # Fewer leave too few cells in the image to tell a chirp by.
 _FEWEST_PULSES, _FEWEST_FREQUENCIES = 32, 8
@@ -28,13 +30,13 @@ _GROWTH = 1.6
 _LEAST_START_GAIN, _LEAST_ENTROPY_GAIN, _WORST_UNCERTAINTY = 1.05, 0.25, 0.1
 
 
-def with_rotation(given: Capture, focused: Capture) -> Capture:
-    """The capture with estimated angles; or `focused`, with a step that says why not.
+def with_rotation(given: Capture, focused: Capture) -> tuple[Capture, Loss | None]:
+    """The capture with estimated angles, and its loss of focus; or `focused`, with a step that says why not.
 
     The capture as given is tried too, since focusing can be misled by a wide turn.
     """
     unknown = "too little to tell, so cross-range stays Doppler"
-    unturned = replace(focused, provenance=focused.provenance.after("rotation", rotation=unknown))
+    unturned = replace(focused, provenance=focused.provenance.after("rotation", rotation=unknown)), None
     if focused.valid.sum() < _FEWEST_PULSES or focused.frequency_hz.size < _FEWEST_FREQUENCIES:
         return unturned
     with single_threaded_blas():
@@ -47,8 +49,10 @@ def with_rotation(given: Capture, focused: Capture) -> Capture:
         best, turning = min(fits, key=lambda pair: pair[0].entropy)
         if _range_doppler_entropy(candidates[0]) - best.entropy <= _LEAST_ENTROPY_GAIN:
             return unturned
-        uncertainty = _relative_uncertainty(turning, best.motion)
-        return _turned(turning, best.motion, uncertainty) if uncertainty < _WORST_UNCERTAINTY else unturned
+        certainty = _certainty(turning, best.motion)
+        if certainty.relative >= _WORST_UNCERTAINTY:
+            return unturned
+        return _turned(turning, best.motion, certainty), certainty.loss
 
 
 def _fitted(turning: TurningAperture) -> Fit | None:
@@ -78,15 +82,12 @@ def _range_doppler_entropy(turning: TurningAperture) -> float:
     return power_entropy(np.stack([power_of(waves.adjoint(channel)) for channel in samples]))
 
 
-def _relative_uncertainty(turning: TurningAperture, motion: TargetMotion) -> float:
-    """From the turns that the two halves of the band give on their own."""
-    lower = turning.wavenumbers < turning.carrier
-    low, high = (abs(sharpest(turning, motion, 1, half).motion.turn_rad) for half in (lower, ~lower))
-    turn_rad = abs(motion.turn_rad)
-    return float(np.hypot(low - turn_rad, high - turn_rad) / (2**0.5 * turn_rad))
+def _certainty(turning: TurningAperture, motion: TargetMotion) -> Certainty:
+    rad_per_m = turning.carrier * motion.turn_rad**2 / 8
+    return certainty_of(polar_image(turning, motion), turning.y_m, int(turning.steps) + 1, rad_per_m)
 
 
-def _turned(turning: TurningAperture, motion: TargetMotion, uncertainty: float) -> Capture:
+def _turned(turning: TurningAperture, motion: TargetMotion, certainty: Certainty) -> Capture:
     """The capture as a turntable would have given it."""
     capture, turn_deg = turning.capture, float(np.degrees(abs(motion.turn_rad)))
     times = slow_time(capture)
@@ -94,10 +95,14 @@ def _turned(turning: TurningAperture, motion: TargetMotion, uncertainty: float) 
     corrected = apply_correction(capture, turning.aperture, turning.correction(motion, turning.time))
     # The range at which the data as given had no chirp.
     centre_m = -2 * motion.phase_rad[0] / (turning.carrier * motion.turn_rad**2)
+    angle_deg = turn_deg * motion.share_of_turn((times - ends.mean()) / np.ptp(ends))
+    # A raw sweep's ranges count from the antenna, and a turntable's from the middle of the window.
+    middle_m = turning.y_m[turning.y_m.size // 2] * np.cos(np.radians(angle_deg))
     return replace(
         corrected,
-        samples=corrected.samples * phasor(np.outer(centre_offset_m(corrected), turning.wavenumbers)),
-        angle_deg=turn_deg * motion.share_of_turn((times - ends.mean()) / np.ptp(ends)),
+        samples=corrected.samples * phasor(np.outer(centre_offset_m(corrected) + middle_m, turning.wavenumbers)),
+        angle_deg=angle_deg,
+        even_time=None,
         angles_estimated=True,
         range_m=None,
         reference_range_m=None,
@@ -108,6 +113,7 @@ def _turned(turning: TurningAperture, motion: TargetMotion, uncertainty: float) 
             turn_deg=round(turn_deg, 4),
             rate_deg_s=None if capture.time_s is None else round(turn_deg / float(np.ptp(ends)), 4),
             centre_range_m=round(float(centre_m), 3),
-            scale_uncertainty_percent=round(100 * uncertainty, 2),
+            scale_uncertainty_percent=float(f"{100 * certainty.relative:.2g}"),
+            focus_loss_db=certainty.loss and certainty.loss.usual_db,
         ),
     )

@@ -28,9 +28,9 @@ class Fit:
     entropy: float
 
 
-def sharpest(turning: TurningAperture, start: TargetMotion, share: float, band: np.ndarray | None = None) -> Fit:
-    """On that share of the aperture, and on the frequencies that `band` marks."""
-    image = _PolarImage(turning, share, slice(None) if band is None else band)
+def sharpest(turning: TurningAperture, start: TargetMotion, share: float) -> Fit:
+    """On that share of the aperture."""
+    image = _PolarImage(turning, share)
     power = image.power(start)
     floor = softening(power)
     steps = _whitened_steps(turning, image, start, power)
@@ -47,21 +47,26 @@ def sharpest(turning: TurningAperture, start: TargetMotion, share: float, band: 
     return Fit(best, power_entropy(image.power(best)))
 
 
+def polar_image(turning: TurningAperture, motion: TargetMotion) -> Complex:
+    """(channel, y, x), on the grid of the whole aperture."""
+    return _PolarImage(turning, 1).formed(motion)[2]
+
+
 class _PolarImage:
     """A pixel at (x, y) adds each sample with the phase k (x sin(a) / turn + y cos(a)), where a is the angle."""
 
-    def __init__(self, turning: TurningAperture, share: float, band: np.ndarray | slice) -> None:
+    def __init__(self, turning: TurningAperture, share: float) -> None:
         inside = turning.middle(share)
-        self._turning, self._aperture, self._band = turning, turning.aperture.keeping(inside), band
-        self._k = turning.wavenumbers[band]
+        self._turning, self._aperture = turning, turning.aperture.keeping(inside)
+        self._k = turning.wavenumbers
         self.time, self.grid = turning.time[inside], turning.grid(share)
 
     def power(self, motion: TargetMotion) -> Real:
-        return power_of(self._formed(motion)[2])
+        return power_of(self.formed(motion)[2])
 
     def sharpness_and_gradient(self, motion: TargetMotion, floor: float) -> tuple[float, Real]:
         """By the chain rule: from the pixels to each sample's phase, and from that to the parameters."""
-        waves, samples, pixels = self._formed(motion)
+        waves, samples, pixels = self.formed(motion)
         value, by_power = sharpness(power_of(pixels), floor)
         pixels *= by_power
 
@@ -84,14 +89,14 @@ class _PolarImage:
         )
         return value, gradient.as_vector()
 
-    def _formed(self, motion: TargetMotion) -> tuple[PlaneWaves, Complex, Complex]:
+    def formed(self, motion: TargetMotion) -> tuple[PlaneWaves, Complex, Complex]:
         """The operator, the corrected samples, and their image."""
         k, angle_rad = self._k, motion.turn_rad * motion.share_of_turn(self.time)
         across, along = np.sin(angle_rad) / motion.turn_rad, np.cos(angle_rad)
         waves = PlaneWaves(
             (self.time.size, k.size), lambda rows: (np.outer(across[rows], k), np.outer(along[rows], k), 0.0), self.grid
         )
-        samples = self._aperture.corrected(self._turning.correction(motion, self.time))[..., self._band]
+        samples = self._aperture.corrected(self._turning.correction(motion, self.time))
         return waves, samples, np.stack([waves.adjoint(channel) for channel in samples])
 
 

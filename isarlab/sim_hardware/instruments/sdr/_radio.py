@@ -181,10 +181,15 @@ class SimulatedRadio(FrontEnd):
             self._add(record[0], still, still, np.array([gain * _ISOLATION]))
             if receivers > 1:
                 self._add(record[1], still, still, np.array([_REFERENCE_LEVEL * self._phase * self._second_phase]))
-            if self._bench.on_table.points:
+            if self._bench.has_echoes:
                 distances_m, sizes = self._bench.echoes(np.array([middle_s - 1e-4, middle_s + 1e-4]))
                 rates = 2 * np.diff(distances_m)[:, 0] / 2e-4 / speed_of_light
                 self._add(record[0], 2 * distances_m.mean(axis=1) / speed_of_light, rates, gain * sizes.mean(axis=1))
+        carrier_hz = self._centre_hz + self._bench.converter[1]
+        for other in self._bench.outdoors.interferers:
+            if size := _NOISE_RMS * other.is_heard(carrier_hz, self._rate_hz):
+                offset_hz = other.frequency_hz - carrier_hz + other.bandwidth_hz * self._random.uniform(-0.5, 0.5)
+                record[0] += size * _turned(offset_hz / self._rate_hz * np.arange(count) + self._random.random())
         return self._flawed(record)
 
     def _add(self, record: Complex, delays_s: np.ndarray, rates: np.ndarray, sizes: np.ndarray) -> None:

@@ -138,6 +138,7 @@ class Sweeper:
             if np.array_equal(sweep.frequency_hz, self.frequency_hz):
                 random = np.random.default_rng([self._bench.seed, sweep.number, *parameter.encode()])
                 values = receiver_noise(random, self.points, sweep.if_bandwidth_hz, sweep.power_dbm)
+                values *= np.hypot(1, self._bench.interference(sweep.frequency_hz, sweep.if_bandwidth_hz))
                 if sweep.source_on:
                     values += self._echo(sweep, parameter)
                 if sweep.glitched:

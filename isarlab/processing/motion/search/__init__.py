@@ -1,0 +1,5 @@
+"""Searches for the motion of a target whose pulses cannot be aligned one by one."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
