@@ -147,7 +147,7 @@ class _Witness:
             self._farthest_deg = [min(self._farthest_deg[0], target), max(self._farthest_deg[1], target)]
             move(now_s, target, speed)
 
-        def watched_transmission(frequency_hz, time_s):
+        def watched_transmission(frequency_hz, time_s, *_):
             self._heard.append((transmission(frequency_hz, time_s), bench.table_deg(time_s[0])))
             return self._heard[-1][0]
 

@@ -28,7 +28,7 @@ def complain(kind: str, text: str) -> None:
 
 
 def say_facts(facts: Mapping[str, str]) -> None:
-    width = max(map(len, facts))
+    width = max(map(len, facts), default=0)
     for name, value in facts.items():
         say(f"{name:<{width}}  {value}")
 

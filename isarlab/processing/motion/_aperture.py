@@ -21,7 +21,7 @@ from isarlab.core import (
     wavenumber,
 )
 from isarlab.processing._slow_time import slow_time
-from isarlab.processing._spectrum import Spectrum, in_steps
+from isarlab.processing._spectrum import Spectrum, in_steps, power_of
 
 
 @dataclass(frozen=True)
@@ -63,12 +63,13 @@ class Aperture:
         times = in_steps(along)[order] if has_geometry(capture) else in_steps(slow_time(capture))[pulses[order]]
         if np.ptp(times) > 100 * capture.valid.size:
             raise InputError("the aperture has gaps that dwarf its pulses; focus each burst on its own")
-        samples = samples[:, pulses[order]]
-        peak = abs(samples).max()
+        in_order = pulses.size == capture.valid.size and (np.diff(order) > 0).all()
+        samples = samples if in_order else samples[:, pulses[order]]
+        peak = max(abs(samples.real).max(), abs(samples.imag).max())
         if peak == 0:
             raise InputError("every valid sample is zero, so there is nothing to focus")
-        samples = (samples / peak).astype(np.complex64, copy=False)
-        samples /= np.sqrt(np.mean(abs(samples) ** 2))
+        samples = (samples * (1 / peak)).astype(np.complex64, copy=False)
+        samples *= np.float32(np.mean(power_of(samples)) ** -0.5)
         if (offset_m := centre_offset_m(capture)[pulses[order]]).any():
             samples *= phasor(np.outer(offset_m, wavenumber(capture.frequency_hz)))
         return cls(samples, pulses[order], times - times[0], in_steps(capture.frequency_hz))

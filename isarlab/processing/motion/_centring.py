@@ -20,8 +20,7 @@ def middle_cell(capture: Capture, aperture: Aperture) -> float:
     return aperture.cells / 2 if aperture.cells > 1 and range_axis_m(capture, 1)[0] == 0 else 0.0
 
 
-def centred(capture: Capture, in_range: bool, in_doppler: bool) -> Capture:
-    aperture = Aperture.of(capture)
+def centred(capture: Capture, aperture: Aperture, in_range: bool, in_doppler: bool) -> Capture:
     move = centring(
         aperture, Correction.none(aperture.times.size), middle_cell(capture, aperture), in_range, in_doppler
     )

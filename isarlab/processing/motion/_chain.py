@@ -114,11 +114,11 @@ def _blind(
     if request.autofocus != "none":
         capture, speed_m_s = without_motion_in_sweeps(capture, walk_m(capture))
         facts["speed_within_a_sweep_m_s"] = speed_m_s and round(speed_m_s, 1)
-    loss = loss_of(capture)
+    aperture = Aperture.of(capture)
+    loss = loss_of(aperture)
     if request.autofocus == "auto":
-        aperture = Aperture.of(capture)
         moved = walked_cells(capture, over_the_ground=False) >= _WALKED_CELLS
-        capture = centred(capture, in_range=moved, in_doppler=moved or result.is_adrift)
+        capture = centred(capture, aperture, in_range=moved, in_doppler=moved or result.is_adrift)
         if loss and loss.usual_db > _UNEVEN_ABOVE_DB and not result.is_faint:
             capture, loss, more = _in_even_angle(capture, middle_cell(capture, aperture), loss)
             facts |= more
@@ -128,8 +128,7 @@ def _blind(
     )
 
 
-def loss_of(capture: Capture) -> Loss | None:
-    aperture = Aperture.of(capture)
+def loss_of(aperture: Aperture) -> Loss | None:
     return focus_loss(aperture.range_cells(0 * aperture.times), aperture.times)
 
 
@@ -143,8 +142,9 @@ def _in_even_angle(capture: Capture, middle: float, loss: Loss) -> tuple[Capture
     even_time += times - times.clip(known[0], known[-1])
     with warnings.catch_warnings(action="ignore"):
         again = compensate_motion(replace(capture, even_time=even_time), Request(thorough=False)).capture
-    again = centred(replace(again, provenance=capture.provenance), in_range=False, in_doppler=True)
-    if (new := loss_of(again)) is None or new.usual_db > loss.usual_db - _UNEVEN_ABOVE_DB:
+    aperture = Aperture.of(again)
+    again = centred(replace(again, provenance=capture.provenance), aperture, in_range=False, in_doppler=True)
+    if (new := loss_of(aperture)) is None or new.usual_db > loss.usual_db - _UNEVEN_ABOVE_DB:
         return capture, loss, {}
     rates = np.gradient(steps, known) if np.diff(known).all() else np.ones(1)
     return again, new, {"fastest_over_slowest_turn": round(float(rates.max() / rates.min()), 2)}

@@ -121,7 +121,9 @@ def _cosines(samples: Complex, times: Real, band: Real, cycles: float) -> Real:
     beyond = power_of(cells - basis @ inside).sum(axis=(0, 1)) / (times.size - len(energies))
     cluttered = (energies.sum(axis=0) > _PEAK * beyond * np.sqrt(len(energies))) & _lasts(samples, times, band)
     # A target whose Doppler aliases into the notch walks through the other cells too.
-    clear = ~ndimage.maximum_filter1d(cluttered & (energies.sum(axis=0) > _CLUTTER_DEPTH * energies.sum(axis=0).max()), 3, mode="wrap")
+    clear = ~ndimage.maximum_filter1d(
+        cluttered & (energies.sum(axis=0) > _CLUTTER_DEPTH * energies.sum(axis=0).max()), 3, mode="wrap"
+    )
     passing = np.quantile(energies[:, clear], 0.9, axis=1, keepdims=True) if clear.mean() > _LEAST_CLEAR_SHARE else 0.0
     worth = (energies > _WORTH_TAKING * np.maximum(beyond, passing))[:, cluttered].any(axis=1)
     return basis[:, : 1 + int(np.flatnonzero(worth).max(initial=0))]

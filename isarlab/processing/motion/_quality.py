@@ -13,7 +13,7 @@ POOR_DB = 3.0
 """A loss above this is warned of."""
 _MOST_CELLS, _FAINTEST_CELL, _OVER_THE_NOISE = 24, 0.03, 10.0
 # Quadratic phases at the ends of the aperture.
-_CHIRPS_RAD = np.array([-13, -9, -6.5, -4.5, -3, -2, -1, 0, 1, 2, 3, 4.5, 6.5, 9, 13])
+_CHIRPS_RAD = np.array([-11, -6, -3.5, -1.8, 0, 1.8, 3.5, 6, 11])
 _PARTS, _FEWEST_PULSES = (4, 16), 16
 # A crowd of points that n parts do not resolve is n times less peaked in the whole, but for this; a blur, n squared.
 _CROWD = 1.25

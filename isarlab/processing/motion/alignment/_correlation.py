@@ -17,8 +17,10 @@ def running_correlation(envelopes: Envelopes, block: int = 1) -> Real:
     # A reference of one pulse is noisy, so it is first built up backwards to the start.
     order = [*range(min(len(sums), _WARM_UP_PULSES) - 1, 0, -1), *range(len(sums))]
     reference = sums[order[0]].copy()
+    # On so short a row, NumPy's own FFT and exponential cost less to call than ours.
+    per_cell = 1j * envelopes.rad_per_cell
     for index in order[1:]:
-        shift[index] = envelopes.one_best_lag(envelopes.to_bins(sums[index] * reference.conj()))
+        shift[index] = lag = envelopes.one_best_lag(np.fft.irfft(sums[index] * reference.conj(), envelopes.bins))
         reference *= 1 - 1 / _MEMORY_PULSES
-        reference += sums[index] * envelopes.ramp(shift[index])
+        reference += sums[index] * np.exp(lag * per_cell)
     return np.repeat(shift, block)[:pulses]

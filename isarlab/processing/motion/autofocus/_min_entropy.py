@@ -6,8 +6,10 @@ With the model m = adjoint(ln(1 + I / b) X), a sample z's phase has the gradient
 turning each pulse to match its model can only raise it.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,8 @@ from isarlab.processing._spectrum import Spectrum, power_of
 from isarlab.processing.motion._aperture import Aperture, Correction
 
 _FLOOR_OVER_NOISE = 3.0
+# It is then good to one per cent.
+_ENOUGH_FOR_A_MEDIAN = 20_000
 _MATCHING_STEPS = 4
 _SETTLED_RAD = 0.002
 
@@ -35,7 +39,8 @@ class Imager:
 
 
 def noise_power(power: Real) -> float:
-    return float(np.median(power.ravel()[:: 1 + 2 * (power.size // 100_000)]) / np.log(2))
+    stride = next(step for step in count(1 + power.size // _ENOUGH_FOR_A_MEDIAN) if math.gcd(step, power.size) == 1)
+    return float(np.median(power.ravel()[::stride]) / np.log(2))
 
 
 def softening(power: Real) -> float:

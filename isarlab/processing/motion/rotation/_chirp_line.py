@@ -41,10 +41,10 @@ def first_guess(turning: TurningAperture, share: float) -> FirstGuess:
     middle_m = float(np.average(y_m, weights=scores.mean(axis=1)))
     cell_m = float(np.ptp(turning.y_m)) / turning.aperture.cells
     slopes_rad_m = _SLOPES_RAD / max(float(np.ptp(y_m)) / 2, cell_m)
-    # (height, slope, cell): the chirp that each line gives each cell, and then the nearest that was tried.
-    chirps_rad = _CHIRPS_RAD[:, None, None] - slopes_rad_m[:, None] * (y_m - middle_m)
-    nearest = np.rint((chirps_rad - _CHIRPS_RAD[0]) / (_CHIRPS_RAD[1] - _CHIRPS_RAD[0]))
-    totals = scores[np.arange(y_m.size), nearest.clip(0, _CHIRPS_RAD.size - 1).astype(int)].sum(axis=2)
+    # (height, slope, cell): of the chirps that were tried, the nearest to that which each line gives each cell.
+    steps = np.rint(slopes_rad_m[:, None] * (y_m - middle_m) / (_CHIRPS_RAD[1] - _CHIRPS_RAD[0])).astype(np.int32)
+    nearest = (np.arange(_CHIRPS_RAD.size, dtype=np.int32)[:, None, None] - steps).clip(0, _CHIRPS_RAD.size - 1)
+    totals = scores.take(nearest + _CHIRPS_RAD.size * np.arange(y_m.size, dtype=np.int32)).sum(axis=2)
     height, slope = np.unravel_index(totals.argmax(), totals.shape)
 
     end_time = share / 2
@@ -72,4 +72,5 @@ def _sharpness(histories: Complex, chirp_rad: float) -> Real:
     """Of each cell's Doppler spectrum, once that chirp is taken out."""
     time = 2 * _PADDING * np.fft.fftfreq(histories.shape[1])  # -1 and 1 at the ends of the stretch.
     spectra = scipy.fft.ifft(histories * np.exp(1j * chirp_rad * time**2).astype(np.complex64))
-    return np.sqrt((power_of(spectra).astype(float) ** 2).sum(axis=1))
+    power = power_of(spectra)
+    return np.sqrt(np.einsum("cd,cd->c", power, power, dtype=float))

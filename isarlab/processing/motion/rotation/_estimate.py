@@ -15,6 +15,7 @@ from isarlab.processing._spectrum import power_of
 from isarlab.processing.imaging import PlaneWaves
 from isarlab.processing.motion._aperture import apply_correction
 from isarlab.processing.motion._quality import Loss
+from isarlab.processing.motion._walks import own_walk_cells, walked_cells
 from isarlab.processing.motion.rotation._certainty import Certainty, certainty_of
 from isarlab.processing.motion.rotation._chirp_line import first_guess
 from isarlab.processing.motion.rotation._model import TargetMotion, TurningAperture
@@ -41,7 +42,9 @@ def with_rotation(given: Capture, focused: Capture) -> tuple[Capture, Loss | Non
         return unturned
     with single_threaded_blas():
         candidates = [TurningAperture(focused)]
-        if not np.array_equal(given.samples, focused.samples):
+        # No turn explains a walk so long that its Doppler would alias.
+        may_be_still = focused.range_correction_m is None or walked_cells(focused, False) < 2 * own_walk_cells(focused)
+        if may_be_still and not np.array_equal(given.samples, focused.samples):
             candidates.append(TurningAperture(replace(given, valid=focused.valid)))
         fits = [(fit, turning) for turning in candidates if (fit := _fitted(turning))]
         if not fits:

@@ -55,7 +55,7 @@ def another_walk(envelopes: Envelopes, times: Real, most_slope: float, most_bend
     orders = min(_FEW_HARMONICS, envelopes.cells // 2)
     step = envelopes.cells / orders / 2
     harmonics = envelopes.harmonics[:, 1 : orders + 1]
-    slopes, bends = _either_way(most_slope, step), _either_way(min(most_bend, 8 * step), step)
+    slopes, bends = _either_way(most_slope, step), _either_way(min(most_bend, 4 * step), step)
     scores = _transform(harmonics - harmonics.mean(axis=0), envelopes.cells, times, slopes, bends, robust=True)
     scores[np.hypot(slopes, 2 * bends[:, None]) < least] = -np.inf
     row, column = np.unravel_index(scores.argmax(), scores.shape)
