@@ -7,7 +7,9 @@ from .core import (
     Calibration as Calibration,
     CalibrationErrors as CalibrationErrors,
     Capture as Capture,
+    Change as Change,
     CheckReport as CheckReport,
+    Comparison as Comparison,
     Grid as Grid,
     Image as Image,
     InputError as InputError,
@@ -47,6 +49,7 @@ from .pipeline import (
 )
 from .processing import change_basis as change_basis
 from .processing.imaging import Projector as Projector, range_profiles as range_profiles
-from .workflows import dechirp as dechirp
+from .workflows import compare as compare, dechirp as dechirp, plot as plot
 from .workflows.batches import batch as batch
 from .workflows.measuring import acquire as acquire, check as check, open_bench as open_bench, plan as plan
+from .workflows.viewer import view as view

@@ -35,11 +35,12 @@ from isarlab.core import (
 )
 from isarlab.processing import (
     DEFAULT_WINDOW,
-    WINDOWS,
     centred_at_height,
     in_trusted_band,
     warn_if_radians,
     warn_unless_one_matrix,
+    window_named,
+    within_band,
     within_sector,
 )
 from isarlab.processing.imaging import (
@@ -176,20 +177,40 @@ def focus(
     return result.capture
 
 
-def prepare(capture: Capture, progress: Progress | None = None, **how: Any) -> Capture:
-    """Ready to image. The keywords are those of `Preparation`."""
+def prepare(
+    capture: Capture,
+    progress: Progress | None = None,
+    sector_deg: tuple[float, float] | None = None,
+    band_hz: tuple[float, float] | None = None,
+    **how: Any,
+) -> Capture:
+    """Ready to image. The other keywords are those of `Preparation`."""
+
+    def cut(whole: Capture) -> Capture:
+        part = within_sector(whole, sector_deg)
+        return within_band(part, *band_hz) if band_hz else part
+
     require_phase(capture)
-    asked = (how.get(name) for name in ("align", "autofocus"))
-    idle = all(step in (None, "none") for step in asked) and how.get("interval", "all") in ("all", "auto")
-    if (
-        has_geometry(capture)
-        and idle
-        and not (how.get("subaperture") or how.get("remove_clutter") or how.get("pick", 1) != 1)
-    ):
-        return capture  # Which spares a turntable's capture the import of all that focuses.
+    if has_geometry(capture):
+        capture = cut(capture)
+        idle: dict[str, tuple[Any, ...]] = {
+            "align": (None, "none"),
+            "autofocus": (None, "none"),
+            "subaperture": (None,),
+            "interval": ("all", "auto"),
+        }
+        idle |= {"remove_clutter": (None, False), "pick": (1,)}
+        if all(how[name] in values for name, values in idle.items() if name in how):
+            return capture  # Which spares a turntable's capture the import of all that focuses.
+        sector_deg = band_hz = None
+    if capture.valid.size == 1:
+        raise InputError(
+            "one sweep has no cross-range, so it gives no image; 'isarlab profile' draws its range profile"
+        )
     from isarlab.processing.motion import Preparation, prepared
 
-    return prepared(capture, Preparation(**how), progress)
+    # A moving target's angles are known only once its motion is, and that is found best from the whole band.
+    return cut(prepared(capture, Preparation(**how), progress))
 
 
 def form_image(
@@ -199,7 +220,7 @@ def form_image(
     method: str = "auto",
     extent_m: Extent | None = None,
     pixel_m: float | None = None,
-    window: str = DEFAULT_WINDOW,
+    window: str | ArrayLike = DEFAULT_WINDOW,
     count: int | None = None,
     align: str | None = None,
     autofocus: str | None = None,
@@ -208,6 +229,7 @@ def form_image(
     rotation: str = "auto",
     remove_clutter: bool | None = None,
     pick: int = 1,
+    band_hz: tuple[float, float] | None = None,
     z_m: float = 0.0,
     sector_deg: tuple[float, float] | None = None,
     range_weighting: float = 0.0,
@@ -224,7 +246,9 @@ def form_image(
             capture allows.
         extent_m: (x0, x1, y0, y1). By default the target is found and framed.
         pixel_m: by default, about a quarter of a resolution cell.
-        window: 'taylor', 'hann', 'hamming', 'blackman' or 'none'. 'sparse' and 'music' have no sidelobes to taper.
+        window: 'taylor', 'hann', 'hamming', 'blackman' or 'none'; any other of SciPy's, as ('kaiser', 6) or 'kaiser:6';
+            or an array of weights, which is stretched over each axis. A point reads the same through any. 'sparse' and
+            'music' have no sidelobes to taper.
         count: the number of scatterers, for 'music'. By default it is estimated.
         align: as in `focus`. By default 'auto' if the geometry is unknown and the capture is not yet focused.
         autofocus: likewise.
@@ -235,6 +259,7 @@ def form_image(
             in metres; 'none' keeps Doppler, as the method 'range-doppler' does.
         remove_clutter: as in `focus`. On a turntable it subtracts the mean over the turn.
         pick: as in `focus`.
+        band_hz: use only the frequencies between these two.
         z_m: the height of the plane that is imaged.
         sector_deg: image only these angles, counter-clockwise from the first to the second.
         range_weighting: for a deep scene, multiply each pixel by its range to this power, such as 1.5.
@@ -243,7 +268,7 @@ def form_image(
         progress: called with the work done and the whole work, where that is long.
     """
     require_choice("method", method, _METHODS)
-    require_choice("window", window, WINDOWS)
+    window = window_named(window)
     check_request(extent_m, pixel_m)
     if grid is not None and (extent_m is not None or pixel_m is not None):
         raise InputError("give a grid, or an extent and a pixel size, but not both")
@@ -252,7 +277,7 @@ def form_image(
     if count is not None and method != "music":
         raise InputError("a count is only for the method 'music'")
     require_choice("rotation", rotation, ("auto", "none"))
-    capture = within_sector(with_antennas(capture, beamwidth_deg, antenna_gain), sector_deg)
+    capture = with_antennas(capture, beamwidth_deg, antenna_gain)
     if method in ("sparse", "music"):  # They have no window to hide the ends of the band.
         capture = in_trusted_band(capture)
     capture = prepare(
@@ -265,6 +290,8 @@ def form_image(
         estimate_rotation=rotation == "auto" and method != "range-doppler",
         remove_clutter=remove_clutter,
         pick=pick,
+        sector_deg=sector_deg,
+        band_hz=band_hz,
     )
     _warn_of_doubtful_geometry(capture)
     plane: dict[str, Any] = {}
@@ -314,8 +341,14 @@ def form_image(
         z_m=z_m,
         scale="pseudo-spectrum" if method == "music" else capture.scale,
         channels=capture.channels,
-        provenance=capture.provenance.after("image", method=method, **plane, **framing, **chosen),
+        provenance=capture.provenance.after("image", method=method, **plane, **framing, **_as_kept(chosen, capture)),
     )
+
+
+def _as_kept(chosen: dict[str, Any], capture: Capture) -> dict[str, Any]:
+    """With the band, for the picture's caption."""
+    band_hz = [float(capture.frequency_hz.min()), float(capture.frequency_hz.max())]
+    return chosen | ({"window": str(chosen["window"])} if "window" in chosen else {}) | {"band_hz": band_hz}
 
 
 def _warn_of_doubtful_geometry(capture: Capture) -> None:
@@ -353,7 +386,7 @@ def form_volume(
     *,
     extent_m: Sequence[float] | None = None,
     voxel_m: float | None = None,
-    window: str = "auto",
+    window: str | ArrayLike = "auto",
     beamwidth_deg: float | None = None,
     antenna_gain: ArrayLike | None = None,
     progress: Progress | None = None,
@@ -373,7 +406,7 @@ def form_volume(
     """
     from isarlab.processing.volumes import check_box, require_height, voxels_of
 
-    require_choice("window", window, ("auto", *WINDOWS))
+    window = window if isinstance(window, str) and window == "auto" else window_named(window)
     check_box(extent_m, voxel_m)
     if grid is not None and (grid.z_m is None or extent_m is not None or voxel_m is not None):
         raise InputError("give a grid with z_m, or an extent and a voxel size, but not both")
@@ -384,7 +417,7 @@ def form_volume(
     values, grid, chosen = voxels_of(capture, grid, extent_m, voxel_m, window, progress)
     values.flags.writeable = False
     z_m, y_m, x_m = grid.axes_m
-    provenance = capture.provenance.after("volume", **chosen)
+    provenance = capture.provenance.after("volume", **_as_kept(chosen, capture))
     return Volume(
         values, x_m=x_m, y_m=y_m, z_m=z_m, scale=capture.scale, channels=capture.channels, provenance=provenance
     )

@@ -109,12 +109,14 @@ def ship(seed, time_s, pitch_deg=1.5, roll_deg=4.0, yaw_deg=0.4, aspect_deg=None
 
 
 def mast_points(image):
-    """How many points stand apart, by 6 dB, in the range cell that is widest in Doppler."""
+    """How many points stand apart, by 6 dB, in the range cell that is widest in Doppler; the hull's are not counted."""
     level = abs(image.values[0])
-    row = max(level[level.max(axis=1) > 0.5], key=lambda row: (row > 0.5).sum(), default=level[0])
-    bright = np.flatnonzero(row > 0.5)
-    runs = np.split(row[bright], np.flatnonzero(np.diff(bright) > 1) + 1)
-    return sum(run.size > 0 for run in runs)
+    rows = np.flatnonzero(level.max(axis=1) > 0.5)
+    row = max(rows, key=lambda row: (level[row] > 0.5).sum(), default=0)
+    bright = np.flatnonzero(level[row] > 0.5)
+    runs = np.split(bright, np.flatnonzero(np.diff(bright) > 1) + 1)
+    hull = np.median(level[rows[abs(image.y_m[rows] - image.y_m[row]) < 6]].argmax(axis=1))
+    return sum(abs(run.mean() - hull) > abs(bright - hull).max() / 8 for run in runs if run.size)
 
 
 def trial(seed, snr_db=10.0, sway_m=None, dwell_s=0.0, prf_hz=400.0, **changes):

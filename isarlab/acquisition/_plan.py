@@ -123,9 +123,10 @@ def _proposal(campaign: Campaign, size_m: float | None, resolution_m: float) -> 
     step_deg = math.floor(step_deg / unit) * unit
     half_deg = step_deg * math.ceil(math.degrees(math.asin(band_hz / (2 * middle_hz))) / step_deg)
     middle_deg = (table.start_deg + table.stop_deg) / 2
+    unit_hz = 10 ** max(0, math.floor(math.log10(band_hz)) - 2)
     return {
-        "start_hz": round(middle_hz - band_hz / 2),
-        "stop_hz": round(middle_hz + band_hz / 2),
+        "start_hz": round((middle_hz - band_hz / 2) / unit_hz) * unit_hz,
+        "stop_hz": math.ceil((middle_hz + band_hz / 2) / unit_hz + 0.5) * unit_hz,
         "points": math.ceil(
             max(geometry.range_m + size_m, _EXTENT_OVER_TARGET * size_m) * 2 * band_hz / SPEED_OF_LIGHT_M_S
         )

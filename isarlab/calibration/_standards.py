@@ -181,6 +181,11 @@ def seen_from(standard: Standard, frequency_hz: Real, view: View) -> tuple[Compl
     return amplitude * nearness, float(np.linalg.norm(parts_db))
 
 
+def echo_at_range(standard: Standard, frequency_hz: Real, range_m: float) -> Complex:
+    """For one antenna with an even beam."""
+    return seen_from(standard, frequency_hz, View(range_m, 0.0, np.ones_like))[0]
+
+
 def _flat(area_m2: float, frequency_hz: Real) -> Complex:
     return 1j * np.sqrt(4 * np.pi) * area_m2 * np.asarray(frequency_hz, complex) / SPEED_OF_LIGHT_M_S
 

@@ -45,6 +45,10 @@ def batch(
     channel: Channel = None,
     range_m: Range = None,
     dynamic_range_db: DynamicRange = 40,
+    cmap: Annotated[str, typer.Option(metavar="NAME", help="Any of Matplotlib's colour maps.")] = "inferno",
+    limits_db: Annotated[
+        tuple[float, float] | None, typer.Option(metavar="LOW HIGH", help="The ends of the colour bar.")
+    ] = None,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Local processes. By default one for each core.")
     ] = None,
@@ -74,6 +78,8 @@ def batch(
             channel=channel,
             range_m=range_m,
             dynamic_range_db=dynamic_range_db,
+            cmap=cmap,
+            limits_db=limits_db,
             workers=workers,
             scheduler=scheduler,
             redo=redo,

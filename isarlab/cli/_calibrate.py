@@ -52,7 +52,7 @@ def calibrate(
     channel: Channel = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Subtract the room, gate, and scale to square metres by a reference target."""
+    """Subtract the background, gate, and scale to square metres by a reference target."""
     from isarlab import Calibration, Capture, Standard, load, load_calibration, measure_calibration, pipeline
     from isarlab.formats import RECORD_SUFFIXES
     from isarlab.formats.foreign.tables import read_reference_table

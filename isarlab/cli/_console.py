@@ -45,9 +45,11 @@ class ProgressBar:
             if time.monotonic() - self._last_s < min(_BAR_AFTER_S, _LOG_EVERY_S):
                 return
             from rich.console import Console  # Slow to import.
-            from rich.progress import Progress
+            from rich.progress import MofNCompleteColumn, Progress
 
-            self._bar = Progress(console=Console(stderr=True), transient=True)
+            self._bar = Progress(
+                *Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True), transient=True
+            )
             self._task = self._bar.add_task(self._description, total=None)
         self._bar.update(self._task, completed=done, total=total)
         if self._bar.console.is_terminal and time.monotonic() - self._last_s > _BAR_AFTER_S:

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from isarlab.cli._console import say
 from isarlab.cli._options import Basis, Channel, Input, Overwrite, Range, output_option
+from isarlab.cli._pictures import Styling
+from isarlab.cli._plot import redraw
 
 
 def convert(
@@ -18,11 +20,14 @@ def convert(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a capture, an image or a volume in another format."""
-    from isarlab.core import Capture, InputError, Volume
+    from isarlab.core import PICTURE_SUFFIXES, Capture, InputError, Volume
     from isarlab.formats import CAPTURE_TEXT_SUFFIXES, RECORD_SUFFIXES, VTK_SUFFIXES, capture_texts, load_any
     from isarlab.processing import change_basis
     from isarlab.workflows import Outputs, with_channel_and_range
 
+    if all(output.suffix.lower() in PICTURE_SUFFIXES for output in outputs) and not (basis or range_m):
+        redraw(source, outputs, Styling(), channel, overwrite)
+        return
     value = load_any(source)
     if isinstance(value, Capture):
         value = with_channel_and_range(value, channel, range_m, basis)

@@ -1,5 +1,7 @@
 """isarlab image"""
 
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,10 +12,10 @@ from isarlab.cli._console import complain, progress_bar, say, say_facts
 from isarlab.cli._options import (
     Align,
     Autofocus,
+    Band,
     Basis,
     Channel,
     Count,
-    DynamicRange,
     Extent,
     Heading,
     Input,
@@ -32,24 +34,30 @@ from isarlab.cli._options import (
     Window,
     output_option,
 )
-from isarlab.core import InputError, parse_quantity, require_choice
+from isarlab.cli._pictures import PICTURES, Styling, saved_format, with_styling
+from isarlab.cli._plot import redraw
+from isarlab.core import PICTURE_SUFFIXES, InputError, parse_quantity, require_choice
 
 if TYPE_CHECKING:
     from isarlab.core import Capture
+    from isarlab.reports import Look
     from isarlab.workflows import Outputs
 
 
+@with_styling
 def image(
     source: Input,
     outputs: Annotated[
         list[Path],
-        output_option("A picture (.png), a report (.html), an animation (.gif) or pixels (.h5, .npz, .mat)."),
+        output_option(f"{PICTURES}, a report (.html), an animation (.gif) or pixels (.h5, .npz, .mat)."),
     ],
+    styling: Styling,
     method: Method = "auto",
     extent_m: Extent = None,
     pixel_m: Pixel = None,
     z_m: Annotated[float, typer.Option(metavar="Z", help="The height of the plane to image.")] = 0.0,
     sector_deg: Sector = None,
+    band_hz: Band = None,
     window: Window = "taylor",
     count: Count = None,
     align: Align = None,
@@ -77,21 +85,24 @@ def image(
     antenna_gain: AntennaGain = None,
     basis: Basis = None,
     channel: Channel = None,
-    dynamic_range_db: DynamicRange = 40,
     range_m: Range = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Form an image, and say what was chosen. Motion is removed first where the geometry is unknown."""
+    """Form an image, with motion compensation where the geometry is unknown."""
     import isarlab
-    from isarlab.processing import within_sector
+    from isarlab.formats import RECORD_SUFFIXES
     from isarlab.workflows import IMAGE_SUFFIXES, Outputs, animated, with_channel_and_range, with_track
 
+    if saved_format(source) == "isarlab-image" and all(output.suffix.lower() in PICTURE_SUFFIXES for output in outputs):
+        if any((extent_m, pixel_m, z_m, sector_deg, band_hz, basis, method != "auto", window != "taylor")):
+            raise InputError(f"{source} holds an image, which can only be drawn again; form another from its capture")
+        redraw(source, outputs, styling, channel, overwrite)
+        return
     require_choice("rotation", rotation, ("auto", "none"))
     capture = with_track(isarlab.load(source), track, site, target, track_offset_s, heading_deg)
-    files = Outputs([source, antenna_gain], overwrite)
+    files = Outputs([source, antenna_gain, styling.outline], overwrite)
     files.check(outputs, (*IMAGE_SUFFIXES, ".gif"))
     capture = with_pattern(with_channel_and_range(capture, channel, range_m, basis), beamwidth_deg, antenna_gain)
-    capture = within_sector(capture, sector_deg)
     options: dict[str, Any] = {
         "method": method,
         "extent_m": extent_m,
@@ -107,14 +118,19 @@ def image(
         "subaperture": subaperture,
         "remove_clutter": remove_clutter,
         "pick": pick,
+        "sector_deg": sector_deg,
+        "band_hz": band_hz,
         "interval": _read_interval(interval),
         "estimate_rotation": rotation == "auto" and method != "range-doppler",
     }
+    look = cache(lambda: styling.look(source.name))
+    if any(output.suffix.lower() not in RECORD_SUFFIXES for output in outputs):
+        look()  # A bad one is refused before the work.
     if stills := [output for output in outputs if output.suffix.lower() != ".gif"]:
-        image_to_files(capture, preparation, options, stills, files, source.name, dynamic_range_db)
+        image_to_files(capture, preparation, options, stills, files, look)
     for output in set(outputs) - set(stills):
         with progress_bar("Frames") as progress:
-            content = animated(capture, preparation, options, progress, source.name, frames, dynamic_range_db)
+            content = animated(capture, preparation, options, progress, look(), frames)
         files.write(content, output)
         say(f"Wrote {output}: {frames} frames")
 
@@ -125,8 +141,7 @@ def image_to_files(
     options: dict[str, Any],
     outputs: list[Path],
     files: "Outputs",
-    title: str,
-    range_db: float,
+    look: "Callable[[], Look]",
 ) -> None:
     from isarlab.workflows import imaged
 
@@ -135,7 +150,7 @@ def image_to_files(
     for note in result.warnings:
         complain("warning", note)
     say_facts(result.facts)
-    result.write(outputs, files, title, range_db)
+    result.write(outputs, files, look)
     for output in outputs:
         say(f"Wrote {output}")
 

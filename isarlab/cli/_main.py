@@ -19,20 +19,25 @@ from isarlab.cli._acquire import acquire
 from isarlab.cli._batch import batch
 from isarlab.cli._calibrate import calibrate
 from isarlab.cli._check import check
+from isarlab.cli._compare import compare
 from isarlab.cli._console import complain
 from isarlab.cli._convert import convert
 from isarlab.cli._dechirp import dechirp
 from isarlab.cli._demo import demo
 from isarlab.cli._focus import focus
+from isarlab.cli._help import GroupedCommands
 from isarlab.cli._image import image
 from isarlab.cli._info import info
 from isarlab.cli._init import init
 from isarlab.cli._plan import plan
+from isarlab.cli._plot import plot
+from isarlab.cli._profile import profile
 from isarlab.cli._rcs import rcs
 from isarlab.cli._scatterers import scatterers
 from isarlab.cli._sim import sim
 from isarlab.cli._spectrogram import spectrogram
 from isarlab.cli._units import CommandWithUnits
+from isarlab.cli._view import view
 from isarlab.cli._volume import volume
 from isarlab.core import IsarlabError, IsarlabWarning, explained
 
@@ -55,9 +60,15 @@ def _reporting_what_is_kept(command: Callable[..., None]) -> Callable[..., None]
     return run
 
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(
+    cls=GroupedCommands,
+    add_completion=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 _MEASURING = (demo, init, plan, check, sim, acquire, dechirp)
-for _command in (*_MEASURING, info, convert, calibrate, focus, image, volume, scatterers, spectrogram, rcs, batch):
+_PROCESSING = (calibrate, focus, image, volume, scatterers, rcs, batch)
+for _command in (*_MEASURING, *_PROCESSING, view, plot, profile, spectrogram, compare, info, convert):
     app.command(cls=CommandWithUnits)(_reporting_what_is_kept(_command))
 
 

@@ -28,6 +28,15 @@ Basis = Annotated[
 Sector = Annotated[
     tuple[float, float] | None, typer.Option(metavar="A B", help="Use only the angles counter-clockwise from A to B.")
 ]
+Band = Annotated[tuple[float, float] | None, typer.Option(metavar="LOW HIGH", help="Use only these frequencies.")]
+FrequencyOfACut = Annotated[
+    float | None, typer.Option(metavar="F", help="Of a pattern's plot and statistics. By default the middle one.")
+]
+Against = Annotated[str | None, typer.Option(metavar="AXIS", help="Draw a pattern against angle or frequency.")]
+OneAngle = Annotated[float | None, typer.Option(metavar="A", help="Draw a pattern against frequency, at this angle.")]
+Sphere = Annotated[
+    float | None, typer.Option(metavar="D", help="Draw it against frequency, over this sphere's Mie series.")
+]
 Range = Annotated[float | None, typer.Option(metavar="R", help="Antenna to centre, if the capture does not say.")]
 Method = Annotated[str, typer.Option(metavar="M", help="auto, backprojection, range-doppler, sparse or music.")]
 Extent = Annotated[
@@ -35,8 +44,12 @@ Extent = Annotated[
     typer.Option(metavar="X0 X1 Y0 Y1", help="The area to image. By default the target is found and framed."),
 ]
 Pixel = Annotated[float | None, typer.Option(metavar="P", help="By default, about a quarter of a resolution cell.")]
-Window = Annotated[str, typer.Option(metavar="W", help="taylor, hann, hamming, blackman or none.")]
-DynamicRange = Annotated[float, typer.Option(min=1, metavar="DB", help="Span of the colour bar.")]
+Window = Annotated[
+    str, typer.Option(metavar="W", help="taylor, hann, hamming, blackman, none; or any of SciPy's, as in kaiser:6.")
+]
+DynamicRange = Annotated[
+    float, typer.Option(min=1, metavar="DB", help="The span of the colour bar, under the highest peak of all.")
+]
 Align = Annotated[str | None, typer.Option(metavar="M", help="Range alignment: auto, correlation, entropy or none.")]
 Autofocus = Annotated[
     str | None,
@@ -52,7 +65,7 @@ RemoveClutter = Annotated[
 ]
 Pick = Annotated[int, typer.Option(metavar="N", help="Which of several moving targets, from the strongest.")]
 Subaperture = Annotated[
-    int | None, typer.Option(metavar="N", help="Pulses in a sub-aperture, for conventional to doppler-centroid.")
+    int | None, typer.Option(metavar="N", help="Pulses in a sub-aperture, for the six methods of She et al.")
 ]
 Count = Annotated[int | None, typer.Option(metavar="N", help="How many scatterers. By default it is estimated.")]
 TrackFile = Annotated[

@@ -7,12 +7,26 @@ import typer
 
 from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import say, say_facts
-from isarlab.cli._options import Align, Autofocus, Channel, Count, Input, Overwrite, Sector, output_option
+from isarlab.cli._options import (
+    Align,
+    Autofocus,
+    Channel,
+    Count,
+    Input,
+    Overwrite,
+    Sector,
+    output_option,
+)
+from isarlab.cli._pictures import Styling, with_styling
 
 
+@with_styling
 def scatterers(
     source: Input,
-    outputs: Annotated[list[Path], output_option("A table (.csv, .json), or markers over the image (.png).")],
+    outputs: Annotated[
+        list[Path], output_option("A table (.csv, .json), or numbers over the image (.png, .pdf, .svg).")
+    ],
+    styling: Styling,
     count: Count = None,
     refine: Annotated[bool, typer.Option(help="Refine the matrix pencil's estimate by maximum likelihood.")] = True,
     window_lengths: Annotated[
@@ -30,16 +44,17 @@ def scatterers(
 ) -> None:
     """Fit point scatterers, with their standard errors."""
     import isarlab
+    from isarlab.core import PICTURE_SUFFIXES
     from isarlab.pipeline import prepare
     from isarlab.processing import within_sector
-    from isarlab.reports import matrix_facts
+    from isarlab.reports import scatterer_facts
     from isarlab.workflows import Outputs
 
     capture, files = (
         with_pattern(isarlab.load(source), beamwidth_deg, antenna_gain),
         Outputs([source, antenna_gain], overwrite),
     )
-    files.check(outputs, (".csv", ".json", ".png"))
+    files.check(outputs, (".csv", ".json", *PICTURE_SUFFIXES))
     capture = within_sector(capture if channel is None else capture.select_channel(channel), sector_deg)
     capture = prepare(capture, align=align, autofocus=autofocus)
     fit = isarlab.find_scatterers(capture, count=count, refine=refine, window_lengths=window_lengths, joint=joint)
@@ -49,13 +64,14 @@ def scatterers(
             for name, left in fit.residual_energy.items()
         }
     )
-    say_facts(matrix_facts(fit))
+    say_facts(scatterer_facts(fit))
     for output in outputs:
-        if output.suffix.lower() == ".png":
-            from isarlab.reports import image_figure, png
+        if output.suffix.lower() in PICTURE_SUFFIXES:
+            from isarlab.reports import draw_image, picture
 
             image = isarlab.form_image(capture, interval="all", rotation="none")
-            files.write(png(image_figure(image, source.name, 40, fit.points)), output)
+            look = styling.look(source.name)
+            files.write(picture(draw_image(image, look, fit.points)[0], look, output.suffix), output)
         else:
             files.save(fit, output)
         say(f"Wrote {output}")

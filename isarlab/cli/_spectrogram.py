@@ -10,18 +10,20 @@ from isarlab.cli._options import (
     Align,
     Autofocus,
     Channel,
-    DynamicRange,
     Input,
     Overwrite,
     Pick,
     RemoveClutter,
     output_option,
 )
+from isarlab.cli._pictures import PICTURES, Styling, with_styling
 
 
+@with_styling
 def spectrogram(
     source: Input,
-    outputs: Annotated[list[Path], output_option("A picture (.png) or arrays (.h5, .npz, .mat).")],
+    outputs: Annotated[list[Path], output_option(f"{PICTURES} or arrays (.h5, .npz, .mat).")],
+    styling: Styling,
     between_m: Annotated[
         tuple[float, float] | None,
         typer.Option(
@@ -36,17 +38,17 @@ def spectrogram(
     remove_clutter: RemoveClutter = None,
     pick: Pick = 1,
     channel: Channel = None,
-    dynamic_range_db: DynamicRange = 40,
     overwrite: Overwrite = False,
 ) -> None:
     """Show micro-Doppler: Doppler against time, with the target's own motion removed."""
     import isarlab
+    from isarlab.core import PICTURE_SUFFIXES
     from isarlab.formats import RECORD_SUFFIXES
-    from isarlab.reports import png, spectrogram_figure, step_facts
-    from isarlab.workflows import Outputs, with_channel_and_range
+    from isarlab.reports import step_facts
+    from isarlab.workflows import Outputs, picture_of, with_channel_and_range
 
     capture, files = with_channel_and_range(isarlab.load(source), channel, None), Outputs([source], overwrite)
-    files.check(outputs, (".png", *RECORD_SUFFIXES))
+    files.check(outputs, (*PICTURE_SUFFIXES, *RECORD_SUFFIXES))
     with progress_bar("Searching") as progress:
         result = isarlab.spectrogram(
             capture,
@@ -60,8 +62,8 @@ def spectrogram(
         )
     say_facts(step_facts(*result.provenance.steps[len(capture.provenance.steps) :]))
     for output in outputs:
-        if output.suffix.lower() == ".png":
-            files.write(png(spectrogram_figure(result, source.name, dynamic_range_db)), output)
+        if output.suffix.lower() in PICTURE_SUFFIXES:
+            files.write(picture_of(result, output.suffix, styling.look(source.name)), output)
         else:
             files.save(result, output)
         say(f"Wrote {output}")

@@ -4,10 +4,14 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from isarlab.cli._help import write_help
 from isarlab.core import InputError, has_units, parse_quantity
 
 
 class CommandWithUnits(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        write_help(self, ctx, formatter)
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         counts = {
             flag: parameter.nargs for parameter in self.params for flag in parameter.opts if has_units(_key(flag))

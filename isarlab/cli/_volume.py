@@ -8,14 +8,25 @@ import typer
 
 from isarlab.cli._antennas import AntennaGain, Beamwidth, with_pattern
 from isarlab.cli._console import complain, progress_bar, say, say_facts
-from isarlab.cli._options import Basis, Box, Channel, DynamicRange, Input, Overwrite, Range, output_option
+from isarlab.cli._options import (
+    Basis,
+    Box,
+    Channel,
+    Input,
+    Overwrite,
+    Range,
+    output_option,
+)
+from isarlab.cli._pictures import PICTURES, Styling, saved_format, with_styling
 
 
+@with_styling
 def volume(
     source: Input,
     outputs: Annotated[
-        list[Path], output_option("A picture (.png), a report (.html), voxels (.h5, .npz, .mat) or VTK (.vti, .vtk).")
+        list[Path], output_option(f"{PICTURES}, a report (.html), voxels (.h5, .npz, .mat) or VTK (.vti, .vtk).")
     ],
+    styling: Styling,
     extent_m: Annotated[
         Box, typer.Option(metavar="X0 X1 Y0 Y1 Z0 Z1", help="The box to image. By default the target is found.")
     ] = None,
@@ -32,18 +43,21 @@ def volume(
     antenna_gain: AntennaGain = None,
     basis: Basis = None,
     channel: Channel = None,
-    dynamic_range_db: DynamicRange = 30,
     range_m: Range = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Form a volume from a scan on two axes, and list its brightest points."""
     import isarlab
+    from isarlab.core import PICTURE_SUFFIXES
     from isarlab.formats import RECORD_SUFFIXES, VTK_SUFFIXES
     from isarlab.reports import point_facts, resolution_facts, step_facts, volume_facts
     from isarlab.workflows import Outputs, with_channel_and_range
 
-    capture, files = isarlab.load(source), Outputs([source, antenna_gain], overwrite)
-    files.check(outputs, (".png", ".html", *RECORD_SUFFIXES, *VTK_SUFFIXES))
+    if saved_format(source) == "isarlab-volume":
+        raise isarlab.InputError(f"{source} holds a volume, not a capture; 'isarlab plot' draws it again")
+    capture, files = isarlab.load(source), Outputs([source, antenna_gain, styling.outline], overwrite)
+    dynamic_range_db = styling.dynamic_range_db or 30
+    files.check(outputs, (*PICTURE_SUFFIXES, ".html", *RECORD_SUFFIXES, *VTK_SUFFIXES))
     capture = with_pattern(with_channel_and_range(capture, channel, range_m, basis), beamwidth_deg, antenna_gain)
     notes: list[str] = []
 
@@ -58,17 +72,13 @@ def volume(
     listed = brightest[(brightest[:, 3] > brightest[:1, 3] - dynamic_range_db)][:points]
     facts = step_facts(result.provenance.steps[-1]) | resolution_facts(capture) | volume_facts(result)
     say_facts(facts | point_facts(result, listed))
-    picture = b""
     for output in outputs:
-        if (suffix := output.suffix.lower()) in (".png", ".html"):
-            from isarlab.reports import volume_picture, volume_report  # Matplotlib is slow to import.
+        if (suffix := output.suffix.lower()) in (*PICTURE_SUFFIXES, ".html"):
+            from isarlab.reports import draw_volume, picture, volume_report  # Matplotlib is slow to import.
 
-            through_m = slices_m or (brightest[0, :3].tolist() if len(brightest) else None)
-            picture = picture or volume_picture(result, source.name, dynamic_range_db, listed, through_m)
-            files.write(
-                picture if suffix == ".png" else volume_report(source.name, capture, result, picture, listed, notes),
-                output,
-            )
+            look, is_page = styling.look(source.name, dynamic_range_db), suffix == ".html"
+            drawn = picture(draw_volume(result, look, listed, slices_m), look, ".png" if is_page else suffix)
+            files.write(volume_report(look.title, capture, result, drawn, listed, notes) if is_page else drawn, output)
         else:
             files.save(result, output)
         say(f"Wrote {output}")

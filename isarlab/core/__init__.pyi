@@ -34,6 +34,8 @@ from ._capture import (
     valid_samples as valid_samples,
     with_pulses as with_pulses,
 )
+from ._comparison import Change as Change, Comparison as Comparison
+from ._drawable import PICTURE_SUFFIXES as PICTURE_SUFFIXES, Drawable as Drawable
 from ._error_budget import DB_PER_NEPER as DB_PER_NEPER, CalibrationErrors as CalibrationErrors
 from ._errors import (
     DamagedBurstError as DamagedBurstError,
@@ -59,6 +61,7 @@ from ._geometry import (
     geometry_of as geometry_of,
     has_geometry as has_geometry,
     is_whole_circle as is_whole_circle,
+    nearest_angle as nearest_angle,
     valid_angles_deg as valid_angles_deg,
     wavenumber as wavenumber,
 )

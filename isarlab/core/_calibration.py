@@ -6,12 +6,13 @@ from typing import Any
 
 from isarlab.core._arrays import Complex, Real, finite_real, frozen_complex
 from isarlab.core._capture import Capture
+from isarlab.core._drawable import Drawable
 from isarlab.core._error_budget import CalibrationErrors
 from isarlab.core._frozen import deeply_frozen
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Calibration:
+class Calibration(Drawable):
     """Made by `measure_calibration`, kept with `save`, and read with `load_calibration`.
 
     Attributes:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex, numeric
+from isarlab.core._drawable import Drawable
 from isarlab.core._error_budget import CalibrationErrors
 from isarlab.core._errors import InputError, require_choice
 from isarlab.core._frozen import deeply_frozen
@@ -35,7 +36,7 @@ ARRAY_NAMES = (
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Capture:
+class Capture(Drawable):
     """Echoes against channel, pulse and frequency, with what is known of the geometry. Immutable.
 
     A point of amplitude a gives the sample a exp(-j 4 pi f (d - reference_range_m) / c), where d is half the

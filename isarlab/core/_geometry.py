@@ -147,6 +147,16 @@ def valid_angles_deg(capture: Capture) -> Real:
     return angle_deg + 0.0
 
 
+def nearest_angle(angles_deg: Real, wanted_deg: float) -> int:
+    """Its index. Raises if none is within a step, or a degree."""
+    apart_deg = abs((angles_deg - wanted_deg + 180) % 360 - 180)
+    if not apart_deg.min() <= max(typical_step(angles_deg), 1.0):
+        raise InputError(
+            f"no angle is near {wanted_deg:g} deg; they run from {angles_deg.min():g} to {angles_deg.max():g}"
+        )
+    return int(apart_deg.argmin())
+
+
 def is_whole_circle(aspect_rad: Real) -> bool:
     """Whether the aspects close on themselves, leaving a gap of a few steps at most."""
     gap = 2 * np.pi - float(np.ptp(aspect_rad))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from isarlab.core._arrays import Complex, Real, ascending_axis, finite_real, frozen_complex, numeric
 from isarlab.core._capture import Capture, channel_index, channel_names
+from isarlab.core._drawable import Drawable
 from isarlab.core._errors import InputError
 from isarlab.core._geometry import has_geometry
 from isarlab.core._interchange import labelled
@@ -17,7 +18,7 @@ COLUMN_AXES = ("x_m", "doppler_hz", "doppler_cycles_per_pulse")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Image:
+class Image(Drawable):
     """Complex pixels on ascending axes. Immutable. Of the three column axes, exactly one is not None.
 
     Attributes:

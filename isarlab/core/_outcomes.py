@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from isarlab.core._drawable import Drawable
 from isarlab.core._frozen import deeply_frozen
 from isarlab.core._resolution import Resolution
 
@@ -113,7 +114,7 @@ class BatchItem:
 
 
 @dataclass(frozen=True, repr=False)
-class BatchResult:
+class BatchResult(Drawable):
     """The images of a batch, in the order of its inputs."""
 
     items: tuple[BatchItem, ...]

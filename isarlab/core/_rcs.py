@@ -7,6 +7,7 @@ import numpy as np
 
 from isarlab.core._arrays import Complex, Mask, Real, finite_real, frozen, frozen_complex
 from isarlab.core._capture import channel_index
+from isarlab.core._drawable import Drawable
 from isarlab.core._errors import InputError
 from isarlab.core._interchange import labelled
 from isarlab.core._provenance import Provenance
@@ -17,7 +18,7 @@ CROSS_POLAR_TERM = "cross-polar floor"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class RcsPattern:
+class RcsPattern(Drawable):
     """Made by `rcs`.
 
     Attributes:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from isarlab.core._drawable import Drawable
 from isarlab.core._frozen import deeply_frozen
 from isarlab.core._image import COLUMN_AXES
 from isarlab.core._provenance import Provenance
@@ -63,7 +64,7 @@ class PolarScatterer:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ScattererFit:
+class ScattererFit(Drawable):
     """The points of each channel, strongest first.
 
     Attributes:

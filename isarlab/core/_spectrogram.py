@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from isarlab.core._arrays import Real, finite_real, frozen
+from isarlab.core._drawable import Drawable
 from isarlab.core._provenance import Provenance
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Spectrogram:
+class Spectrogram(Drawable):
     """Made by `spectrogram`.
 
     Attributes:

@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isarlab.core._arrays import Real, finite_real, frozen
+from isarlab.core._drawable import Drawable
 from isarlab.core._errors import InputError
 
 TRACK_ARRAYS = ("time_s", "range_m", "azimuth_deg", "elevation_deg")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Track:
+class Track(Drawable):
     """Fixes as the radar sees them, kept in order of time. Immutable.
 
     Attributes:

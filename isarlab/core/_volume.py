@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from isarlab.core._arrays import Complex, Real, ascending_axis, frozen_complex, numeric
 from isarlab.core._capture import channel_index, channel_names
+from isarlab.core._drawable import Drawable
 from isarlab.core._errors import InputError
 from isarlab.core._interchange import labelled
 from isarlab.core._provenance import Provenance
@@ -19,7 +20,7 @@ _LONGEST_RIDGE = 12
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Volume:
+class Volume(Drawable):
     """Complex voxels on ascending axes of the target frame. Immutable.
 
     Attributes:

@@ -27,4 +27,5 @@ from ._saving import (
     require_suffix as require_suffix,
     save as save,
 )
+from ._text import read_text as read_text
 from ._yaml import parse_yaml as parse_yaml, read_yaml as read_yaml

@@ -17,10 +17,12 @@ from isarlab.formats.foreign import (
     sweep_files,
 )
 from isarlab.formats.native import (
+    COMPARISON_FORMAT,
     JOURNAL_SUFFIX,
     RESULT_FORMATS,
     Journal,
     calibration_from_record,
+    comparison_from_record,
     from_record,
     journal_path,
     result_from_record,
@@ -71,6 +73,8 @@ def load_result(path: str | os.PathLike[str]) -> Value:
         record = dict(json.loads(read_text(path))) if suffix == ".json" else read_record(path)
     kind = str(record.get("format"))
     with naming(path):
+        if kind == COMPARISON_FORMAT:
+            return comparison_from_record(record)
         if kind in RESULT_FORMATS:
             return result_from_record(record)
         return calibration_from_record(record) if kind == "isarlab-calibration" else from_record(record)

@@ -7,4 +7,4 @@ from ._peaks import peak_offsets as peak_offsets
 from ._plausibility import warn_if_radians as warn_if_radians
 from ._sectors import within_sector as within_sector
 from ._sharpness import contrast as contrast, entropy as entropy
-from ._windows import DEFAULT_WINDOW as DEFAULT_WINDOW, WINDOWS as WINDOWS
+from ._windows import DEFAULT_WINDOW as DEFAULT_WINDOW, WINDOWS as WINDOWS, window_named as window_named

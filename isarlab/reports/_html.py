@@ -16,7 +16,10 @@ img { display: block; max-width: 100%; max-height: 44rem }
 [hidden] { display: none }
 table { border-collapse: collapse }
 th, td { text-align: left; vertical-align: top; padding: .15rem 1.5rem .15rem 0; overflow-wrap: anywhere }
-th { font-weight: 600; white-space: nowrap }
+th { font-weight: 600; min-width: 7rem }
+@media (min-width: 40rem) { th { white-space: nowrap } }
+.wide { overflow-x: auto }
+.wide img { min-width: 44rem }
 pre { background: #f6f8fa; padding: 1rem; overflow-x: auto }
 .note { background: #fff8c5; padding: .5rem 1rem }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(18rem, 1fr)); gap: 1.5rem 1rem }
@@ -26,9 +29,11 @@ footer { color: #59636e; margin-top: 2rem }
 
 
 class Page:
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, notes: Iterable[str] = ()) -> None:
         self._title = escape(title)
         self._parts = [f"<h1>{self._title}</h1>"]
+        for note in notes:
+            self.paragraph(f"{note[0].upper()}{note[1:]}.", note=True)
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -36,10 +41,10 @@ class Page:
     def paragraph(self, text: str, note: bool = False) -> None:
         self._parts.append(("<p class='note'>" if note else "<p>") + f"{escape(text)}</p>")
 
-    def picture(self, png: bytes, description: str) -> None:
-        self._parts.append(
-            f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-        )
+    def picture(self, png: bytes, description: str, wide: bool = False) -> None:
+        """A wide one scrolls on a phone, where it could not be read if it shrank."""
+        image = f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+        self._parts.append(f"<div class='wide'>{image}</div>" if wide else image)
 
     def facts(self, facts: Mapping[str, str] | Iterable[tuple[str, str]]) -> None:
         pairs = facts.items() if isinstance(facts, Mapping) else facts

@@ -7,7 +7,9 @@ import numpy as np
 
 from isarlab.core import Capture, Image, Provenance, RangeProfiles, Real, geometry_of
 from isarlab.reports._html import Page
-from isarlab.reports._plots import correction_figure, png, profiles_figure
+from isarlab.reports._look import Look, picture
+from isarlab.reports._pages import probe_markup
+from isarlab.reports._profiles import draw_correction, draw_profiles
 from isarlab.reports._summary import capture_facts, image_facts, resolution_facts, step_facts, step_text
 
 
@@ -21,12 +23,10 @@ class Findings:
     notes: Sequence[str]
 
 
-def report(title: str, capture: Capture, image: Image, picture: bytes, findings: Findings, range_db: float) -> bytes:
-    page = Page(title)
-    for note in findings.notes:
-        page.paragraph(f"{note[0].upper()}{note[1:]}.", note=True)
+def report(capture: Capture, image: Image, drawn: bytes, findings: Findings, look: Look) -> bytes:
+    page, plain = Page(look.title, findings.notes), Look(range_db=look.range_db, cmap=look.cmap)
     page.heading("Image")
-    page.picture(picture, "The image, in decibels")
+    page.markup(probe_markup(image, look, drawn))
     facts = image_facts(image) | resolution_facts(capture)
     for channel, (entropy, contrast) in findings.sharpness.items():
         which = f" ({channel})" if len(findings.sharpness) > 1 else ""
@@ -38,11 +38,11 @@ def report(title: str, capture: Capture, image: Image, picture: bytes, findings:
     )
     if findings.profiles is not None:
         page.heading("Range profiles")
-        figure = profiles_figure(capture, findings.profiles, _reach_m(capture, image), range_db)
-        page.picture(png(figure), "Echo against range for each pulse")
+        axes = draw_profiles(findings.profiles, plain, _reach_m(capture, image))[0]
+        page.picture(picture(axes, plain), "Echo against range for each sweep")
     if capture.phase_correction_deg is not None or capture.range_correction_m is not None:
-        page.heading("Motion removed")
-        page.picture(png(correction_figure(capture)), "The range and phase correction of each pulse")
+        page.heading("Motion compensation")
+        page.picture(picture(draw_correction(capture), plain), "The range and phase correction of each pulse")
     page.heading("Settings")
     page.facts(capture_facts(capture))
     add_calibration(page, image.provenance)

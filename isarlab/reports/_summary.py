@@ -11,6 +11,7 @@ from isarlab.core import (
     Capture,
     Image,
     InputError,
+    RangeProfiles,
     Real,
     Resolution,
     ScattererFit,
@@ -33,8 +34,24 @@ _UNITS = {
     "_hz": "Hz",
 }
 _UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_mm": "mm", "_m": "m", "_s": "s", "": ""}
-# Printed bare, a calibration's figure would pass for that of the result.
-_STORED_AS = {"uncertainty_db": "uncertainty_of_the_reference_alone_db"}
+_MOST_LISTED = 20
+_PREFIXES = {"Hz": ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")), "s": ((0.1, "s"), (1e-3, "ms"), (1e-6, "us"))}
+# Settings keep the names that they were released under, and are shown by those that RF engineers use.
+_LABELS = {
+    "uncertainty_db": "Uncertainty of the reference alone",
+    "reference_snr_db": "Reference SNR",
+    "if_bandwidth_hz": "IF bandwidth",
+    "trusted_hz": "Valid band",
+    "order": "Steps",
+    "result": "Levels",
+    "path": "Kernel",
+    "turn_deg": "Aperture angle",
+    "rate_deg_s": "Rate of turn",
+    "wild_fixes": "Outliers",
+    "tx_gain_db": "TX gain",
+    "rx_gain_db": "RX gain",
+}
+_WORDS = {"far, through the image": "far, by an image-based NF-to-FF transform"}
 
 
 def summary(value: Capture | Image | Volume) -> dict[str, Any]:
@@ -53,10 +70,11 @@ def capture_facts(capture: Capture) -> dict[str, str]:
     invalid = known["pulses"] - known["valid_pulses"]
     facts = {
         "Channels": ", ".join(capture.channels),
-        "Pulses": f"{known['pulses']}" + (f", of which {invalid} invalid" if invalid else ""),
+        "Pulses" if capture.angle_deg is None and capture.time_s is not None else "Sweeps": f"{known['pulses']}"
+        + (f", of which {invalid} invalid" if invalid else ""),
         "Frequencies": f"{known['frequencies']}, {_span(capture.frequency_hz / 1e9, 'GHz')}",
         "Geometry": known["geometry"],
-        "Scale": capture.scale + ", with no phase" * capture.magnitude_only,
+        "Scale": capture.scale.replace("sqrt(m2)", "calibrated, in dBsm") + ", with no phase" * capture.magnitude_only,
     }
     for label, name, unit in (
         ("Angle", "angle_deg", "deg"),
@@ -64,10 +82,11 @@ def capture_facts(capture: Capture) -> dict[str, str]:
         ("Range to centre", "range_m", "m"),
         ("Zero phase at", "reference_range_m", "m"),
         ("Time", "time_s", "s"),
-        ("Dwell", "dwell_s", "s"),
     ):
         if known[name] is not None:
             facts[label] = _span(np.array(known[name]), unit)
+    if capture.dwell_s is not None:
+        facts["Dwell"] = _worded(capture.dwell_s, "s")
     for name, values in capture.readings.items():
         axis, _, unit = name.rpartition("_")
         facts[f"Axis {axis}"] = _span(values, unit)
@@ -118,7 +137,7 @@ def image_facts(image: Image) -> dict[str, str]:
     return {
         "Grid": f"{columns.size} x {image.y_m.size} pixels; {label} {_span(columns, unit, 4)}, "
         f"{row_label} {_span(image.y_m, 'm', 4)}",
-        "Peak": f"{peak_db:.1f} {level_unit} at {label} {round(columns[column], 9):.4g} {unit}, "
+        "Peak": f"{round(peak_db, 1) + 0.0:.1f} {level_unit} at {label} {round(columns[column], 9):.4g} {unit}, "
         f"{row_label} {round(image.y_m[row], 9):.4g} m",
     }
 
@@ -137,8 +156,24 @@ def point_facts(volume: Volume, points: Real) -> dict[str, str]:
     }
 
 
-def matrix_facts(fit: ScattererFit) -> dict[str, str]:
+def profile_facts(profiles: RangeProfiles) -> dict[str, str]:
+    unit, facts = "dBsm" if profiles.scale == "sqrt(m2)" else "dB", {}
+    for name, sizes in zip(profiles.channels, abs(profiles.values).max(axis=1), strict=True):
+        facts[f"Peak of {name}"] = (
+            f"{20 * np.log10(sizes.max() + 1e-30):.1f} {unit} at {profiles.range_m[sizes.argmax()]:.4g} m"
+        )
+    return facts
+
+
+def scatterer_facts(fit: ScattererFit) -> dict[str, str]:
+    """They are numbered as in the picture."""
     facts = {}
+    for channel in () if fit.matrices else fit.residual_energy:
+        named = f" ({channel})" * (len(fit.residual_energy) > 1)
+        for number, point in enumerate([point for point in fit.points if point.channel == channel][:_MOST_LISTED], 1):
+            level = f"{20 * np.log10(point.amplitude):.1f} {'dB' if point.rcs_dbsm is None else 'dBsm'}"
+            across = f"x {point.x_m:.4f} m" if point.x_m is not None else f"Doppler {getattr(point, fit.axis):.4g}"
+            facts[f"Scatterer {number}{named}"] = f"{level} at {across}, y {point.y_m:.4f} m"
     for number, one in enumerate(fit.matrices, 1):
         tilt = "" if one.tilt_deg is None else f", tilted {one.tilt_deg:.1f} deg"
         level = "" if one.rcs_dbsm is None else f"; {one.rcs_dbsm:.1f} dBsm"
@@ -152,26 +187,34 @@ def step_text(step: Step) -> str:
 
 
 def step_facts(*steps: Step) -> dict[str, str]:
-    def worded(value: Any) -> str:
-        if isinstance(value, dict):
-            return "{" + ", ".join(f"{name}: {worded(item)}" for name, item in value.items()) + "}"
-        if isinstance(value, list):
-            return "[" + ", ".join(map(worded, value)) + "]"
-        return f"{value:.6g}" if isinstance(value, float) else str(value)
-
     facts: dict[str, str] = {}
     for name, value in (setting for step in steps for setting in step.settings.items()):
         if name == "targets":
             rows = ({key: item for key, item in row.items() if key != "pick"} for row in value)
             facts |= {f"Target {number}": step_text(Step("", row, "")) for number, row in enumerate(rows, 1)}
-            continue
-        name = _STORED_AS.get(name, name)
-        ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
-        if value is not None:
-            facts[name.removesuffix(ending).replace("_", " ").capitalize()] = (
-                f"{worded(value)} {_UNITS[ending]}".strip()
-            )
+        elif value is not None:
+            ending = next(ending for ending in _UNITS if name.endswith(ending))
+            label = _LABELS.get(name) or name.removesuffix(ending).replace("_", " ").capitalize()
+            facts[label] = _WORDS.get(value, value) if isinstance(value, str) else _worded(value, _UNITS[ending])
     return facts
+
+
+def _worded(value: Any, unit: str) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name}: {_worded(item, '')}" for name, item in value.items())
+    if isinstance(value, bool | str):
+        return value if isinstance(value, str) else "yes" if value else "no"
+    numbers = value if isinstance(value, list | tuple) else [value]
+    if not numbers or not all(isinstance(item, int | float) for item in numbers):
+        return ", ".join(_worded(item, unit) for item in value) if isinstance(value, list | tuple) else str(value)
+    size = max(map(abs, numbers))
+    factor, unit = next((its for its in _PREFIXES.get(unit, ()) if size >= its[0]), (1, unit))
+    joint = " to " if len(numbers) == 2 and unit else ", "
+    digits = 6 if unit.endswith("Hz") or unit in ("", "ns") else 4
+    words = [
+        f"{item / factor + 0:.{digits}g}" if item < 10**digits * factor else f"{item / factor:.0f}" for item in numbers
+    ]
+    return f"{joint.join(words)} {unit}".strip()
 
 
 def _capture_summary(capture: Capture) -> dict[str, Any]:

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from isarlab.core import Capture, Real, Volume, power_of_volume
 from isarlab.reports._html import Page
-from isarlab.reports._plots import COLOURS, edges_of, png
+from isarlab.reports._images import draw_outline, mark_numbered
+from isarlab.reports._labels import image_caption
+from isarlab.reports._levels import edges_of, scales_of
+from isarlab.reports._look import Look, decibels
 from isarlab.reports._report import add_calibration, add_steps
 from isarlab.reports._summary import capture_facts, point_facts, resolution_facts, volume_facts
 
@@ -17,51 +18,47 @@ from isarlab.reports._summary import capture_facts, point_facts, resolution_fact
 _VIEWS = (("From above", 0, 1, 2), ("From -y", 0, 2, 1), ("From +x", 1, 2, 0))
 
 
-def volume_picture(
-    volume: Volume, title: str, range_db: float, points: Real, slices_m: Sequence[float] | None
-) -> bytes:
-    """The brightest voxel along each axis; and under each, the slice through `slices_m`, or else the first point."""
-    power, axes_m = power_of_volume(volume).T, (volume.x_m, volume.y_m, volume.z_m)
-    peak, absolute = float(power.max()) or 1.0, volume.scale == "sqrt(m2)"
-    top_db = 10 * np.log10(peak) if absolute else 0.0
-    through_m = slices_m if slices_m is not None else points[0, :3] if len(points) else np.zeros(3)
+def draw_volume(volume: Volume, look: Look, points: Real, slices_m: Sequence[float] | None) -> Axes:
+    """The brightest voxel along each axis; and under each, the slice through `slices_m`, or else the brightest voxel.
+
+    The user's own axes take the first three of those.
+    """
+    sizes, axes_m = np.sqrt(power_of_volume(volume).T), (volume.x_m, volume.y_m, volume.z_m)
+    (scale,) = scales_of(sizes[None], volume.scale, look)
+    brightest = np.unravel_index(sizes.argmax(), sizes.shape)
+    through_m = slices_m if slices_m is not None else [axis[at] for axis, at in zip(axes_m, brightest, strict=True)]
     spans_m = [float(np.ptp(edges_of(axis))) for axis in axes_m]
     shape = np.clip(max(spans_m[up] / spans_m[across] for _, across, up, _ in _VIEWS), 0.55, 1.2)
-    figure = Figure(figsize=(13, 2 * (3.5 * shape + 0.9)), layout="constrained")
-    panels = figure.subplots(2, 3)
-    for (name, across, up, along), (above, below) in zip(_VIEWS, panels.T, strict=True):
+    panels = list(look.axes[:3] or look.figure((13, 2 * (3.5 * shape + 0.9))).subplots(2, 3).flat)
+    for number, (axes, (name, across, up, along)) in enumerate(zip(panels, 2 * _VIEWS, strict=False)):
         index = int(abs(axes_m[along] - through_m[along]).argmin())
+        shown = sizes.max(axis=along) if number < 3 else sizes.take(index, along)
+        edges = edges_of(axes_m[across]), edges_of(axes_m[up])
+        level_db = decibels(shown.T) - scale.offset_db
+        mesh = axes.pcolormesh(*edges, level_db, cmap=look.cmap, vmin=scale.low_db, vmax=scale.high_db, rasterized=True)
         where = f"Slice at {'xyz'[along]} = {round(float(axes_m[along][index]), 9) + 0.0:.4g} m"
-        for axes, shown, label in ((above, power.max(axis=along), name), (below, power.take(index, along), where)):
-            level_db = top_db + 10 * np.log10(np.maximum(shown.T / peak, 1e-30))
-            edges = edges_of(axes_m[across]), edges_of(axes_m[up])
-            mesh = axes.pcolormesh(*edges, level_db, cmap=COLOURS, vmin=top_db - range_db, vmax=top_db)
-            axes.set(title=label, xlabel=f"{'xyz'[across]} (m)", ylabel=f"{'xyz'[up]} (m)")
-            axes.locator_params(nbins=5)
-            axes.set_aspect("equal" if 1 / 5 < spans_m[up] / spans_m[across] < 5 else "auto")
-        _mark(above, points[:, [across, up]])
-    unit = "dBsm" if absolute else f"dB below the peak, which is {10 * np.log10(peak):.1f} dB ({volume.scale})"
-    figure.colorbar(mesh, ax=panels, label=unit, shrink=0.7, aspect=30)
-    summed = f": {' + '.join(volume.channels)}" * (len(volume.channels) > 1)
-    figure.suptitle(title + summed, parse_math=False)
-    return png(figure)
-
-
-def _mark(axes: Axes, places_m: Real) -> None:
-    axes.plot(*places_m.T, "+", color="blue", markersize=6, markeredgewidth=0.9)
-    for number, place_m in enumerate(places_m, 1):
-        label = axes.annotate(str(number), tuple(place_m), (5, 5), textcoords="offset points", color="white")
-        label.set_path_effects([withStroke(linewidth=2, foreground="black")])
+        axes.set(title=name if number < 3 else where, xlabel=f"{'xyz'[across]} (m)", ylabel=f"{'xyz'[up]} (m)")
+        axes.locator_params(nbins=5)
+        axes.set_aspect("equal" if 1 / 5 < spans_m[up] / spans_m[across] < 5 else "auto")
+        if along == 2:
+            draw_outline(axes, look)
+        if number < 3:
+            mark_numbered(axes, points[:, [across, up]])
+    panels[0].figure.colorbar(mesh, ax=panels, label=scale.label, shrink=0.7, aspect=30)
+    summed = " + ".join(volume.channels) * (len(volume.channels) > 1)
+    if not look.axes:
+        panels[0].figure.suptitle(
+            ", ".join(filter(None, [look.title, summed, image_caption(volume)])), parse_math=False
+        )
+    return panels[0]
 
 
 def volume_report(
     title: str, capture: Capture, volume: Volume, picture: bytes, points: Real, notes: Sequence[str]
 ) -> bytes:
-    page = Page(title)
-    for note in notes:
-        page.paragraph(f"{note[0].upper()}{note[1:]}.", note=True)
+    page = Page(title, notes)
     page.heading("Volume")
-    page.picture(picture, "Three projections of the volume, and three slices")
+    page.picture(picture, "Three projections of the volume, and three slices", wide=True)
     page.facts(volume_facts(volume) | resolution_facts(capture))
     if len(points):
         page.heading("Brightest points")

@@ -1,23 +1,27 @@
 """From a capture to an image's files, for the commands that end in one."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from isarlab.core import Capture, Image, Progress
+from isarlab.core import PICTURE_SUFFIXES, Capture, Image, Progress
 from isarlab.formats import RECORD_SUFFIXES
 from isarlab.pipeline import form_image, prepare
-from isarlab.processing import contrast, entropy
+from isarlab.processing import contrast, entropy, within_band, within_sector
 from isarlab.processing.imaging import range_profiles
-from isarlab.reports import image_facts, resolution_facts, step_facts, step_text
+from isarlab.reports import image_facts, resolution_facts, step_facts
 from isarlab.workflows._outputs import Outputs
+from isarlab.workflows._plotting import picture_of
 
-IMAGE_SUFFIXES = (".png", ".html", *RECORD_SUFFIXES)
-_ALREADY_PREPARED: dict[str, Any] = {"align": "none", "autofocus": "none", "interval": "all", "rotation": "none"}
+if TYPE_CHECKING:
+    from isarlab.reports import Look
+
+IMAGE_SUFFIXES = (*PICTURE_SUFFIXES, ".html", *RECORD_SUFFIXES)
+ALREADY_PREPARED: dict[str, Any] = {"align": "none", "autofocus": "none", "interval": "all", "rotation": "none"}
 
 
 @dataclass(frozen=True)
@@ -29,18 +33,18 @@ class Imaged:
     warnings: list[str]
     facts: dict[str, str]
 
-    def write(self, paths: Sequence[Path], outputs: Outputs, title: str, range_db: float) -> None:
-        picture = b""
+    def write(self, paths: Sequence[Path], outputs: Outputs, look: "Callable[[], Look]") -> None:
+        """The look is made only if it is needed, since Matplotlib is slow to import."""
+        pictures: dict[str, bytes] = {}
         for path in paths:
-            if path.suffix.lower() in RECORD_SUFFIXES:
+            if (suffix := path.suffix.lower()) in RECORD_SUFFIXES:
                 outputs.save(self.image, path)
                 continue
-            from isarlab.reports import image_figure, png  # Matplotlib is slow to import.
+            kind = ".png" if suffix == ".html" else suffix
+            pictures[kind] = pictures.get(kind) or picture_of(self.image, kind, look())
+            outputs.write(self._report(pictures[kind], look()) if suffix == ".html" else pictures[kind], path)
 
-            picture = picture or png(image_figure(self.image, title, range_db))
-            outputs.write(self._report(title, picture, range_db) if path.suffix.lower() == ".html" else picture, path)
-
-    def _report(self, title: str, picture: bytes, range_db: float) -> bytes:
+    def _report(self, picture: bytes, look: "Look") -> bytes:
         from isarlab.reports import Findings, report
 
         image, chosen = self.image, self.image.provenance.steps[-1].settings
@@ -52,7 +56,7 @@ class Imaged:
             },
             self.warnings + ([chosen["framing"]] if "framing" in chosen else []),
         )
-        return report(title, self.capture, image, picture, findings, range_db)
+        return report(self.capture, image, picture, findings, look)
 
 
 def imaged(capture: Capture, preparation: Mapping[str, Any], options: Mapping[str, Any], progress: Progress) -> Imaged:
@@ -60,7 +64,7 @@ def imaged(capture: Capture, preparation: Mapping[str, Any], options: Mapping[st
     steps_before = len(capture.provenance.steps)
     with warnings.catch_warnings(record=True) as caught:
         capture = prepare(capture, progress, **preparation)
-        image = form_image(capture, **_ALREADY_PREPARED, progress=progress, **options)
+        image = form_image(capture, **ALREADY_PREPARED, progress=progress, **options)
     facts = step_facts(*image.provenance.steps[steps_before:]) | resolution_facts(capture) | image_facts(image)
     return Imaged(image, capture, [str(warning.message) for warning in caught], facts)
 
@@ -70,19 +74,21 @@ def animated(
     preparation: Mapping[str, Any],
     options: Mapping[str, Any],
     progress: Progress,
-    title: str,
+    look: "Look",
     frames: int,
-    range_db: float,
 ) -> bytes:
     """A turn estimated anew for each frame would make the scale jump, so none is."""
     from isarlab.processing.motion import Preparation, steady_frames
     from isarlab.reports import animation
 
+    how = dict(preparation)
+    capture = within_sector(capture, how.pop("sector_deg"))
+    capture = within_band(capture, *band_hz) if (band_hz := how.pop("band_hz")) else capture
     images, titles = [], []
-    for done, frame in enumerate(steady_frames(capture, Preparation(**preparation), frames), 1):
-        images.append(form_image(frame, **_ALREADY_PREPARED, **options))
+    for done, frame in enumerate(steady_frames(capture, Preparation(**how), frames), 1):
+        images.append(form_image(frame, **ALREADY_PREPARED, **options))
         interval = next(step for step in reversed(frame.provenance.steps) if step.name == "interval")
         view = frame.provenance.steps[-1].settings.get("view")
-        titles.append(f"{title}, {step_text(interval)}" + f", {view} view" * bool(view))
+        titles.append(f"{look.title}, {next(iter(step_facts(interval).values()))}" + f", {view} view" * bool(view))
         progress(done, frames)
-    return animation(images, titles, range_db)
+    return animation(images, titles, look)

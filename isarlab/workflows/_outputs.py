@@ -28,7 +28,8 @@ from isarlab.formats.native import VTK_MARK, is_result_table, journal_path, prov
 # moves a measurement, and the copy may be the last one.
 _PROCESSING_STEPS = {"calibrate", "focus", "track", "compress"}
 _DERIVED_FORMATS = {
-    f"isarlab-{kind}" for kind in ("image", "volume", "rcs", "profiles", "scatterers", "spectrogram", "plan", "batch")
+    f"isarlab-{kind}"
+    for kind in ("image", "volume", "rcs", "profiles", "scatterers", "spectrogram", "comparison", "plan", "batch")
 }
 _GLANCE_BYTES = 4096
 _MOST_TEXT_BYTES = 50_000_000
@@ -142,6 +143,13 @@ def _start_of(path: Path) -> bytes:
         return file.read(_GLANCE_BYTES)
 
 
+def _end_of(path: Path) -> bytes:
+    """A PDF's table of objects comes after its labels, and may be long."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 64 * _GLANCE_BYTES))
+        return file.read()
+
+
 def _text_of(path: Path) -> str:
     return path.read_text("utf-8") if path.stat().st_size <= _MOST_TEXT_BYTES else ""
 
@@ -170,6 +178,8 @@ _IS_OURS: dict[str, Callable[[Path], bool]] = {
     ".csv": lambda path: is_result_table(_start_of(path).partition(b"\n")[0].decode(errors="replace")),
     ".json": _is_our_json,
     ".png": lambda path: b"tEXtSoftware\0isarlab" in _start_of(path),
+    ".pdf": lambda path: b"/Creator (isarlab)" in _end_of(path),
+    ".svg": lambda path: b"<dc:title>isarlab</dc:title>" in _start_of(path),
     ".html": lambda path: "<footer>isarlab " in _text_of(path)[-_GLANCE_BYTES:],
     **dict.fromkeys((".vti", ".vtk"), lambda path: VTK_MARK in _start_of(path)[:60]),
     ".gif": _is_our_animation,

@@ -9,6 +9,7 @@ import pytest
 import isarlab
 from isarlab import InputError, IsarlabWarning, focus, form_image, load, save
 from isarlab.processing.motion import Preparation, steady_frames
+from isarlab.processing.motion._interference import interfered_samples
 from isarlab.processing.motion._views import view_of
 from tests.field import (
     BAND,
@@ -135,6 +136,12 @@ def test_interference_is_left_out_and_filled_in():
 def test_a_row_of_even_points_is_no_interference():
     row = Aircraft(2.0j * np.arange(-8, 8), 0.002, (5000, 40, 3, 0))
     assert "interference_hz" not in facts(focus(captured(row.echo(TIME_S), TIME_S, 20)))
+
+
+@pytest.mark.parametrize("seed", [100, 101, 107])
+def test_a_hull_whose_points_add_in_phase_at_some_frequencies_is_no_interference(seed):
+    time_s = times(1800, 225)
+    assert interfered_samples(captured(ship(seed, time_s), time_s, 10, seed)) is None
 
 
 def test_the_speed_within_a_sweep_is_found_though_a_gate_has_hidden_the_walk():

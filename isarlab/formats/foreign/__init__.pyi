@@ -8,6 +8,7 @@ from ._instrument_files import (
     visible as visible,
 )
 from ._long_rows import LongRows as LongRows, codes_of as codes_of
+from ._meshes import read_triangles as read_triangles
 from ._names import natural_order as natural_order, number_by_pattern as number_by_pattern
 from ._recordings import (
     RECORDING_SUFFIXES as RECORDING_SUFFIXES,

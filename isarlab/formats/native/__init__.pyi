@@ -1,3 +1,9 @@
+from ._comparisons import (
+    COMPARISON_FORMAT as COMPARISON_FORMAT,
+    comparison_from_record as comparison_from_record,
+    comparison_to_record as comparison_to_record,
+    write_changes as write_changes,
+)
 from ._journal import (
     JOURNAL_SUFFIX as JOURNAL_SUFFIX,
     Journal as Journal,

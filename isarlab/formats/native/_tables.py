@@ -35,12 +35,26 @@ _BATCH_COLUMNS = (
     "image",
     "message",
 )
+CHANGE_COLUMNS = (
+    "kind",
+    "channel",
+    "first_deg",
+    "last_deg",
+    "x0_m",
+    "x1_m",
+    "y0_m",
+    "y1_m",
+    "first_db",
+    "second_db",
+    "change_db",
+    "change_std_db",
+)
 _MATRIX_COLUMNS = ("scatterer", "kind", "tilt_deg", "tilt_std_deg")
 
 
 def is_result_table(heading: str) -> bool:
     """Whether that first line is one that isarlab gives to a table of results."""
-    known = [_BATCH_COLUMNS, *map(_rcs_columns, (True, False))]
+    known = [_BATCH_COLUMNS, CHANGE_COLUMNS, *map(_rcs_columns, (True, False))]
     known += [(*_scatterer_columns(axis), "residual_energy") for axis in COLUMN_AXES]
     # The first release's tables lack these last columns.
     heading = heading.rstrip("\r\n")

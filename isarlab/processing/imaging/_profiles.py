@@ -1,7 +1,10 @@
 """Range profiles."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy.fft
+from numpy.typing import ArrayLike
 
 from isarlab.core import (
     SPEED_OF_LIGHT_M_S,
@@ -11,30 +14,81 @@ from isarlab.core import (
     Real,
     centre_offset_m,
     centre_range_m,
+    has_geometry,
+    nearest_angle,
     phasor,
     require_memory,
     require_phase,
     row_blocks,
     typical_step,
+    valid_angles_deg,
     valid_samples,
     wavenumber,
     with_pulses,
 )
+from isarlab.processing._bands import within_band
 from isarlab.processing._peaks import peak_places
-from isarlab.processing._windows import DEFAULT_WINDOW, window_weights
+from isarlab.processing._windows import DEFAULT_WINDOW, window_named, window_weights
 from isarlab.processing.imaging._nufft import Nufft1d, wrapped
 from isarlab.processing.imaging._path import PHASE_TOLERANCE_RAD
 
 
-def range_profiles(capture: Capture, *, window: str = DEFAULT_WINDOW, upsampling: int = 2) -> RangeProfiles:
-    """Each pulse's echo over one unambiguous range, with `upsampling` bins to a resolution cell.
+def range_profiles(
+    capture: Capture,
+    *,
+    window: str | ArrayLike = DEFAULT_WINDOW,
+    upsampling: int = 2,
+    sweep: int | None = None,
+    angle_deg: float | None = None,
+    between_m: tuple[float, float] | None = None,
+    band_hz: tuple[float, float] | None = None,
+) -> RangeProfiles:
+    """High-resolution range profiles: each sweep's echo over one unambiguous range.
 
-    The result has `values` (channel, pulse, range), in which a point of amplitude a reads a, and `range_m`.
+    Args:
+        capture: the echoes.
+        window: as in `form_image`, over the band.
+        upsampling: bins to a resolution cell.
+        sweep: take this one alone, counted from 0.
+        angle_deg: or the one nearest to this angle.
+        between_m: keep only the ranges between these two.
+        band_hz: use only the frequencies between these two.
+
+    Returns:
+        `values` (channel, pulse, range), in which a point of amplitude a reads a, and `range_m`.
+
+    Example:
+        >>> profile = isarlab.range_profiles(capture, angle_deg=0, upsampling=8)
+        >>> round(float(profile.range_m[abs(profile.values).argmax()]), 1)
+        -0.2
     """
     require_phase(capture)
     if upsampling < 1:
         raise InputError("upsampling must be 1 or more")
-    return _profiles_on(capture, window, range_axis_m(capture, upsampling))
+    capture = _one_sweep(within_band(capture, *band_hz) if band_hz else capture, sweep, angle_deg)
+    found = _profiles_on(capture, window_named(window), range_axis_m(capture, upsampling))
+    if between_m is not None:
+        if (kept := (found.range_m >= between_m[0]) & (found.range_m <= between_m[1])).sum() < 2:
+            whole = f"{found.range_m[0]:.4g} to {found.range_m[-1]:.4g} m"
+            raise InputError(
+                f"the profiles run from {whole}, and have nothing from {between_m[0]:g} to {between_m[1]:g} m"
+            )
+        found = RangeProfiles(found.values[..., kept], found.range_m[kept])
+    name, pose = ("sweep", None) if capture.time_s is None else ("time_s", capture.time_s)
+    if has_geometry(capture):
+        name, pose = "angle_deg", np.zeros(capture.valid.size)
+        pose[capture.valid] = valid_angles_deg(capture)
+    return replace(found, scale=capture.scale, channels=capture.channels, pose=pose, pose_name=name)
+
+
+def _one_sweep(capture: Capture, sweep: int | None, angle_deg: float | None) -> Capture:
+    if angle_deg is not None:
+        if sweep is not None or not has_geometry(capture):
+            raise InputError("a sweep is chosen by its number, or else by its angle if the capture has angles")
+        sweep = int(np.flatnonzero(capture.valid)[nearest_angle(valid_angles_deg(capture), angle_deg)])
+    if sweep is not None and not (0 <= sweep < capture.valid.size and capture.valid[sweep]):
+        raise InputError(f"sweep {sweep} is not one of the valid ones among 0 to {capture.valid.size - 1}")
+    return capture if sweep is None else with_pulses(capture, slice(sweep, sweep + 1))
 
 
 def survey_profiles(capture: Capture, window: str) -> RangeProfiles:

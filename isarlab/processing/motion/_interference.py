@@ -1,7 +1,7 @@
 """Narrow-band interference: frequencies at which some other transmitter is heard."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from isarlab.core import Capture, Complex, Mask, Real
 from isarlab.processing._spectrum import Spectrum, in_steps, power_of
@@ -15,6 +15,8 @@ _NEIGHBOURHOOD = 0.3
 _MOSTLY_ON = 0.3
 # The emptiest ranges, over what the suspect samples give on average.
 _EVEN_OVER_RANGE = 0.2
+# A hull of twenty points was up to seven times as loud as usual, where they add in phase.
+_LOUDER_THAN_A_TARGET, _IN_STEP = 15.0, 0.7
 
 
 def interfered_samples(capture: Capture) -> Mask | None:
@@ -29,6 +31,9 @@ def interfered_samples(capture: Capture) -> Mask | None:
     usual = median_filter(levels, int(_NEIGHBOURHOOD * levels.size) | 1, mode="mirror")
     if not (loud := levels > _LOUD_FREQUENCY * usual).any():
         return None
+    loud &= (levels > _LOUDER_THAN_A_TARGET * usual) | ~_moving_with_the_rest(sweeps / peak, loud)
+    if not loud.any():
+        return None
     struck = loud & (power > _LOUD_SAMPLE * usual)
     struck |= loud & (np.median(power, axis=0) > usual * _LOUD_FREQUENCY / 2) | (struck.mean(axis=0) > _MOSTLY_ON)
     # A row of even points has peaks in frequency too, but interference alone spreads its power over all ranges.
@@ -39,6 +44,13 @@ def interfered_samples(capture: Capture) -> Mask | None:
     every = np.zeros(capture.samples.shape[1:], bool)
     every[capture.valid] = struck
     return every
+
+
+def _moving_with_the_rest(sweeps: Complex, loud: Mask) -> Mask:
+    """(frequency): whether the phase steps from pulse to pulse as at the quiet frequencies near by, as an echo's does."""
+    steps = (sweeps[:, 1:] * sweeps[:, :-1].conj()).sum(axis=0)
+    near = uniform_filter1d(steps * ~loud, 9, axis=1)
+    return (steps * near.conj()).real.sum(axis=0) > _IN_STEP * abs(steps * near).sum(axis=0)
 
 
 def _profile(capture: Capture, sweeps: Complex) -> Real:

@@ -52,7 +52,7 @@ def prepared(capture: Capture, how: Preparation, progress: Progress | None = Non
     may_shorten = (
         how.interval == "auto" and request.autofocus == "auto" and result.source.valid.size >= 2 * _SHORTEST_CAPTURE
     )
-    if may_shorten and best.loss and best.loss.worst_db > POOR_DB:
+    if may_shorten and not result.is_faint and best.loss and best.loss.worst_db > POOR_DB:
         best = _shortened(best, result, request, how, progress)
     elif capture is not whole and how.interval in ("auto", "best") and not has_geometry(best.capture):
         best = _with_its_view(best)

@@ -1,18 +1,24 @@
 """A whole batch: plan it, run what is not yet done, and write its index."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from isarlab.core import BatchItem, BatchResult, InputError, Progress
+from numpy.typing import ArrayLike
+
+from isarlab.core import BatchItem, BatchResult, InputError, Progress, thread_count
 from isarlab.formats import load_calibration
-from isarlab.processing import DEFAULT_WINDOW
+from isarlab.processing import DEFAULT_WINDOW, window_named
 from isarlab.workflows._outputs import Outputs
+from isarlab.workflows._plotting import look_of
 from isarlab.workflows.batches._index import index_page
-from isarlab.workflows.batches._jobs import IMAGE_SUFFIX, Job, Outcome, Recipe, earlier_outcome
+from isarlab.workflows.batches._jobs import IMAGE_SUFFIX, Job, Outcome, Recipe, earlier_outcome, run_job
 from isarlab.workflows.batches._plan import plan_jobs
 from isarlab.workflows.batches._workers import on_cluster, on_processes
+
+# So few are drawn sooner here than workers can be started.
+_FEW_PICTURES = 16
 
 
 def batch(
@@ -25,13 +31,15 @@ def batch(
     method: str = "auto",
     extent_m: tuple[float, float, float, float] | None = None,
     pixel_m: float | None = None,
-    window: str = DEFAULT_WINDOW,
+    window: str | ArrayLike = DEFAULT_WINDOW,
     count: int | None = None,
     align: str | None = None,
     autofocus: str | None = None,
     channel: str | None = None,
     range_m: float | None = None,
     dynamic_range_db: float = 40.0,
+    cmap: str = "inferno",
+    limits_db: tuple[float, float] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     redo: bool = False,
@@ -49,7 +57,8 @@ def batch(
         method, extent_m, pixel_m, window, count, align, autofocus: as in `form_image`.
         channel: use this one alone.
         range_m: antenna to centre, if the captures do not say.
-        dynamic_range_db: the span of the pictures' colour bar.
+        dynamic_range_db: the span of the colour bar, which all the pictures share, under the highest peak of any.
+        cmap, limits_db: as in `plot`.
         workers: local processes. By default one for each core.
         scheduler: the address of a Dask cluster to run on instead, which must see the same files.
         redo: form the images that are up to date, too.
@@ -67,9 +76,24 @@ def batch(
     folder, calibration_file = Path(folder), None if calibration is None else Path(calibration).resolve()
     if calibration_file:
         load_calibration(calibration_file)
-    imaging = {"method": method, "extent_m": extent_m, "pixel_m": pixel_m, "window": window, "count": count}
+    look_of(cmap=cmap, limits_db=limits_db, range_db=dynamic_range_db)
+    imaging = {
+        "method": method,
+        "extent_m": extent_m,
+        "pixel_m": pixel_m,
+        "window": window_named(window),
+        "count": count,
+    }
     imaging |= {"align": align, "autofocus": autofocus}
-    recipe = Recipe(imaging, channel, range_m, calibration_file, float(dynamic_range_db))
+    recipe = Recipe(
+        imaging,
+        channel,
+        range_m,
+        calibration_file,
+        float(dynamic_range_db),
+        cmap,
+        limits_db and (limits_db[0], limits_db[1]),
+    )
     jobs = plan_jobs(paths, folder, recipe, aspect_window_deg, aspect_step_deg)
 
     outputs = Outputs([*dict.fromkeys(job.source for job in jobs if job.source.is_file())], overwrite)
@@ -83,12 +107,33 @@ def batch(
             outcomes[job.name] = outcome
             if progress:
                 progress(len(outcomes), len(waiting))
+        stale = [] if limits_db else _off_the_shared_scale(jobs, earlier | outcomes, overwrite)
+        if len(stale) <= _FEW_PICTURES:
+            redrawn: Iterable[tuple[Job, Outcome]] = ((job, run_job(job, thread_count())) for job in stale)
+        else:
+            redrawn = on_cluster(stale, scheduler) if scheduler else on_processes(stale, workers)
+        for job, outcome in redrawn:
+            if outcome.error:
+                earlier.pop(job.name, None)
+                outcomes[job.name] = outcome
     finally:
         result = BatchResult(tuple(_item(job, earlier, outcomes) for job in jobs))
         if earlier or outcomes:
             outputs.save(result, summary)
             outputs.write(index_page(folder, result), index)
     return result
+
+
+def _off_the_shared_scale(jobs: Sequence[Job], outcomes: Mapping[str, Outcome], overwrite: bool) -> list[Job]:
+    """A picture is first drawn under its own peak, since the highest is known only at the end."""
+    figures = {job.name: outcomes[job.name].figures for job in jobs if not outcomes[job.name].error}
+    stale = []
+    for job in (job for job in jobs if job.name in figures and len(figures) > 1):
+        top_db = max(its["peak"] for its in figures.values() if its["peak_unit"] == figures[job.name]["peak_unit"])
+        shared_db = top_db - job.recipe.dynamic_range_db, top_db
+        if outcomes[job.name].shared_db != list(shared_db):
+            stale.append(replace(job, overwrite=overwrite, shared_db=shared_db))
+    return stale
 
 
 def _item(job: Job, earlier: Mapping[str, Outcome], outcomes: Mapping[str, Outcome]) -> BatchItem:

@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from isarlab.core import InputError, Real, is_whole_circle
-from isarlab.formats import DESCRIPTOR_SUFFIXES, RECORD_SUFFIXES, load
+from isarlab.formats import DESCRIPTOR_SUFFIXES, RECORD_SUFFIXES, load, read_labels
 from isarlab.formats.foreign import natural_order, sweep_files, visible
+from isarlab.formats.native import provenance_of
 from isarlab.workflows.batches._jobs import IMAGE_SUFFIX, Job, Recipe, aspects_deg
 
 _MOST_WINDOWS = 10_000
@@ -56,7 +57,7 @@ def _expanded(source: Path, output: Path) -> list[Path]:
         inside = visible(source.iterdir())
         paths = (
             [path for path in inside if path.suffix.lower() in DESCRIPTOR_SUFFIXES and not _is_campaign(path)]
-            or [path for path in inside if path.suffix.lower() in RECORD_SUFFIXES]
+            or _targets_among([path for path in inside if path.suffix.lower() in RECORD_SUFFIXES])
             or (
                 [source]
                 if sweep_files(source)
@@ -67,6 +68,21 @@ def _expanded(source: Path, output: Path) -> list[Path]:
         paths = [source]
     ours = [path for path in paths if path.name.endswith(IMAGE_SUFFIX)]
     return sorted(set(paths) - set(ours), key=lambda path: natural_order(str(path)))
+
+
+def _targets_among(paths: list[Path]) -> list[Path]:
+    """A run's own folder also holds its background, its standards, its calibration and results."""
+    kept = []
+    for path in paths:
+        try:
+            labels = read_labels(path, ("format", "steps"))
+            steps = provenance_of(labels).steps
+        except (InputError, OSError):  # Its job will say what is wrong.
+            labels, steps = {}, ()
+        is_result = labels.get("format", "").startswith("isarlab-") and labels["format"] != "isarlab-capture"
+        if not is_result and (not steps or str(steps[0].settings.get("stage", "target")).startswith("target")):
+            kept.append(path)
+    return kept
 
 
 def _is_campaign(path: Path) -> bool:

@@ -20,6 +20,7 @@ from isarlab.workflows.measuring._access import Prompt, Reach, Switch
 from isarlab.workflows.measuring._run import Observer, Run
 from isarlab.workflows.measuring._run_files import Options, RunFiles, sole_use
 from isarlab.workflows.measuring._stages import file_of, subjects_of
+from isarlab.workflows.viewer import watching
 
 FileName: TypeAlias = str | os.PathLike[str]
 
@@ -123,10 +124,13 @@ def measure(
             observer.report(f"{name} is complete already")
         latest = max(files.stored.values(), key=lambda stored: stored.epoch_utc, default=None)
         addressed, access = stack.enter_context(reach.opened(campaign, latest.places if latest else None))
-        run = Run(addressed, text, options, files, access, observer)
+        watcher = stack.enter_context(watching(name, observer.watch)) if observer.watch else None
+        run = Run(addressed, text, options, files, access, observer, watcher)
         if before:
             saved = run.calibration_from(*before)
             run.write_result(saved, results[0])
+        if watcher and saved:
+            watcher.calibrate_with(saved, calibrated_file)
         run.complete(target)
         if saved is None:
             return name

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,9 +13,9 @@ from isarlab.formats import load, save, write_record
 from isarlab.formats.native import Journal, journal_path
 from isarlab.workflows.measuring._passes import joined_passes
 from isarlab.workflows.measuring._run_files import SPHERE_KEY, Options, RunFiles, changed_setting
-from isarlab.workflows.measuring._stages import Stage, Subject
+from isarlab.workflows.measuring._stages import TARGET, Stage, Subject
 from isarlab.workflows.measuring._stored import StoredStage, stored_journal
-from isarlab.workflows.measuring._watch import watching
+from isarlab.workflows.viewer import Watcher
 
 # A script or a simulator may answer yes for ever.
 _MOST_TRIES_AT_A_STANDARD = 3
@@ -38,8 +38,16 @@ class Observer:
 
 class Run:
     def __init__(
-        self, campaign: Campaign, text: str, options: Options, files: RunFiles, access: Access, observer: Observer
+        self,
+        campaign: Campaign,
+        text: str,
+        options: Options,
+        files: RunFiles,
+        access: Access,
+        observer: Observer,
+        watcher: Watcher | None,
     ) -> None:
+        self._watcher = watcher
         self._campaign, self._text, self._options = campaign, text, options
         self._files, self._access, self._observer = files, access, observer
 
@@ -138,8 +146,9 @@ class Run:
         observer, capture_file = self._observer, stage.files[0]
         campaign = stage.campaign_for(self._campaign)
         with self._saying_what_is_kept(stage, resume):
-            with watching(capture_file, observer.watch) if observer.watch else nullcontext():
-                run_to_journal(campaign, self._session(stage, campaign), resume)
+            if self._watcher:
+                self._watcher.begin_stage(stage.name, capture_file, has_image=stage.subject == TARGET)
+            run_to_journal(campaign, self._session(stage, campaign), resume)
             measured = stored_journal(capture_file, journal_path(capture_file))
             self._files.make_way_for(stage, measured)
             with closing(Journal(journal_path(capture_file))) as journal:

@@ -1,0 +1,5 @@
+"""The viewer: a page on this computer that images a capture again as its sliders move."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
