@@ -10,12 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.axes import Axes
 
 import isarlab
 from tests.runs import guided
 
 KINDS = ["Capture", "Image", "Calibration", "RcsPattern", "RangeProfiles", "ScattererFit", "Track", "Plan"]
-KINDS += ["CheckReport", "BatchResult", "Volume", "Spectrogram"]
+KINDS += ["CheckReport", "BatchResult", "Volume", "Spectrogram", "Comparison"]
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +31,7 @@ def values(tmp_path_factory):
         isarlab.rcs(capture, far_field=False),
         isarlab.range_profiles(capture),
         isarlab.spectrogram(capture),
+        isarlab.compare(capture, capture, far_field=False),
         isarlab.find_scatterers(capture, count=2),
         isarlab.Track([0, 1.5], [900, 910], [3, 4], [1, 2]),
         isarlab.plan(guided(), target_size_m=9, resolution_m=0.1),
@@ -65,9 +67,9 @@ def _kinds_in(hint):
 
 def test_every_type_that_a_function_returns_is_among_these():
     functions = [value for name in isarlab.__all__ if inspect.isfunction(value := getattr(isarlab, name))]
-    hints = [typing.get_type_hints(function)["return"] for function in functions]
+    hints = [typing.get_type_hints(function, localns={"Axes": Axes})["return"] for function in functions]
     returned = {kind.__name__ for hint in hints for kind in _kinds_in(hint)}
-    assert returned == {*KINDS, "Bench", "NoneType"}
+    assert returned == {*KINDS, "Bench", "NoneType", "Axes", "str"}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -109,7 +111,7 @@ def test_a_value_in_the_wrong_place_is_named(values, cli):
     with pytest.raises(isarlab.InputError, match="cannot save a ndarray"):
         isarlab.save(values["Image"].values, "a.h5")
     with pytest.raises(isarlab.InputError, match=r"\.hdf5, \.csv"):
-        isarlab.save(values["RcsPattern"], "a.png")
+        isarlab.save(values["RcsPattern"], "a.jpg")
     for kind, words in (("Calibration", "holds a calibration"), ("RcsPattern", "saved result")):
         isarlab.save(values[kind], "a.h5")
         cli("image", "a.h5", "-o", "a.png").assert_error(words)

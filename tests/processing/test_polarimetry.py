@@ -10,7 +10,7 @@ from PIL import Image as Picture
 
 import isarlab
 from isarlab import CalibrationErrors, Capture, InputError, IsarlabWarning, change_basis, find_scatterers
-from isarlab.reports import image_figure
+from tests.pictures import drawn
 from tests.polar import CHANNELS, dihedral, wire
 from tests.support import echo, noise
 
@@ -148,7 +148,7 @@ def test_the_cross_polar_floor_is_in_the_uncertainty(cli):
 
 def test_a_weak_channel_gets_a_scale_of_its_own():
     image = isarlab.form_image(scene([(0.1, 0, [[1, 0.01], [0.01, 0.7]])], 1e-4))
-    panels = [axes for axes in image_figure(image, "t", 30).axes if axes.get_title()]
+    panels = drawn(image, dynamic_range_db=30).figure.axes
     assert [axes.collections[0].get_clim()[1] for axes in panels] == pytest.approx([0, -40, -40, 0], abs=0.3)
     assert ["40 dB lower" in axes.get_title() for axes in panels] == [False, True, True, False]
 

@@ -47,7 +47,7 @@ def interfered_samples(capture: Capture) -> Mask | None:
 
 
 def _moving_with_the_rest(sweeps: Complex, loud: Mask) -> Mask:
-    """(frequency): whether the phase steps from pulse to pulse as at the quiet frequencies near by, as an echo's does."""
+    """(frequency): whether the phase steps from pulse to pulse as at the quiet frequencies near by."""
     steps = (sweeps[:, 1:] * sweeps[:, :-1].conj()).sum(axis=0)
     near = uniform_filter1d(steps * ~loud, 9, axis=1)
     return (steps * near.conj()).real.sum(axis=0) > _IN_STEP * abs(steps * near).sum(axis=0)
