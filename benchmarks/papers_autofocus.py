@@ -46,7 +46,7 @@ def shes_aircraft() -> Iterator[str]:
     cases = {"No motion": still, "Unfocused": capture.samples[0]}
     cases |= {name: focus(capture, align="none", autofocus=name).samples[0] for name in [*FOUR, "auto"]}
     cases["sub-apertures of 8"] = focus(capture, align="none", autofocus="conventional", subaperture=8).samples[0]
-    figure, axes = panels(2, 4, 2.6)
+    figure, axes = panels(2, 4, 3.4)
     across, along = np.fft.fftshift(np.fft.fftfreq(1024, 2 * np.radians(0.38 / 127) / 0.03)), np.arange(-64, 64) * 0.375
     for one, (name, samples) in zip(axes, cases.items(), strict=True):
         image = np.fft.fftshift(np.fft.ifft2(samples * np.outer(np.kaiser(128, 2), np.kaiser(16, 2)), (1024, 128))).T
@@ -57,7 +57,7 @@ def shes_aircraft() -> Iterator[str]:
 "Autofocus for inverse synthetic aperture radar (ISAR) imaging", Signal Processing 81(2).
 
 **Fig. 6:** nine points, 16 steps over 50 MHz at 3 cm, flying past at 30 km through 0.38°, at 20 dB; axes in metres.
-The paper shows all four methods focusing alike, and so do we. Their model has no rotation, so they lock to the
+The paper shows all four methods focusing alike, as they do here. Their model has no rotation, so they lock to the
 strongest Doppler; here that is the engines', at zero.
 """
     yield link(figure, "she-aircraft", "She's aircraft under each method")
@@ -92,7 +92,7 @@ On the left, 10 cells of equal power. Our threshold is the SNR from
 which the error stays within 1 dB of the phase bound, with the common phase removed; the paper reads its own off a plot
 against (55), which includes that phase. In the middle and on the right, two points 15 m apart in cross-range, beside
 nine cells that hold one point each; the distance is read from the image's peaks. The paper finds no bias above -5 dB,
-and the distance at its bound from 15 dB. We do not reach that bound: it takes the two points' phases as known, and
+and the distance at its bound from 15 dB. That bound is not reached here: it takes the two points' phases as known, and
 peaks read through a Hann window use no such knowledge.
 The signal and noise subspace criteria are one criterion, so their curves coincide.
 """
@@ -143,7 +143,7 @@ def han(yak: Capture) -> Iterator[str]:
 "An autofocus algorithm for ISAR based on the maximum likelihood estimation", Journal of National University of Defense
 Technology. **Table 1.** Their data is not public, so this is Yak-42 with a smooth phase error, which takes H from
 {before:.2f} to {after:.2f}; only the trend compares. Both methods start here from no correction. The paper has the
-eigenvector finish in one pass and PGA in four. We do not see that: our PGA keeps its first window wide, does most
+eigenvector finish in one pass and PGA in four. Here PGA keeps its first window wide, does most
 of its work in one pass too, and ends the sharper.
 """
     yield table(["Method", "H after passes 1 to 4", "H at the end", "Their entropy by pass"], rows)
@@ -191,10 +191,10 @@ def duan(yak: Capture) -> Iterator[str]:
 "A weighted eigenvector autofocus method for sparse-aperture ISAR imaging",
 EURASIP Journal on Advances in Signal
 Processing 2013:92. Yak-42 with noise and a random phase on each pulse.
-Our weights [differ from theirs](methods.md).
+Our weights [differ from theirs](departures.md).
 
 **Fig. 4e:** H of the noise-free data under each correction, less the stored image's. The paper ranks the weighted
-method first at low SNR, and finds the three alike at high SNR. We find it first from 0 dB up, and PGA, whose window
+method first at low SNR, and finds the three alike at high SNR. Here it is first from 0 dB up, and PGA, whose window
 shuts noise out, first below.
 """
     yield table(["Method", *(f"{level} dB" for level in levels)], by_snr)
@@ -207,24 +207,24 @@ states no SNR.
 
 
 def gapped_images(yak: Capture) -> Iterator[str]:
-    figure, axes = panels(2, 3, 3)
+    figure, axes = panels(2, 3, 3.8)
     full, rows = form_image(yak, window="none"), []
     for offset, (kind, valid) in zip((0, 3), half_apertures(0).items(), strict=True):
         gapped = focus(replace(spoilt(yak, 20, 0, walk_cells=0)[1], valid=valid))
         images = {"Full aperture": full, f"Zero filling, {kind}": form_image(gapped, window="none")}
         images[f"Sparse, {kind}"] = form_image(gapped, method="sparse")
         for one, (title, image) in zip(axes[offset:], images.items(), strict=False):
-            show_db(one, image.values[0], image.doppler_hz, image.y_m, title, 35)
+            show_db(one, image.values[0], image.doppler_hz, image.y_m, title, 35, "Doppler (Hz)")
             one.set(xlim=(-35, 35), ylim=(-22, 22), facecolor="black", xlabel="Doppler (Hz)", ylabel="Range (m)")
         scores = [likeness(image, full) for image in list(images.values())[:0:-1]]
         rows.append([kind, *(f"{score[0]:.2f}" for score in scores), *(f"{score[1]:.1%}" for score in scores)])
     yield """**Fig. 5:** Yak-42 from 128 pulses with random phases at 20 dB, after the default focusing.
-Likeness is the
+The correlation is the
 normalised correlation of the magnitudes with the full-aperture image, at the best shift. It forgives blur, so it does
 not show the grating lobes of blocks; the share of energy where the full-aperture image is 35 dB down does.
 """
     yield link(figure, "duan-sparse", "Yak-42 from half its pulses")
-    yield table(["Gaps", "Likeness, sparse", "Zero filling", "Energy off the target, sparse", "Zero filling"], rows)
+    yield table(["Gaps", "Correlation, sparse", "Zero filling", "Energy off the target, sparse", "Zero filling"], rows)
 
 
 def likeness(image, full) -> tuple[float, float]:

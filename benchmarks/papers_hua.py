@@ -32,7 +32,7 @@ def window_lengths() -> Iterator[str]:
         figure.colorbar(
             one.pcolormesh(lengths, lengths, excess_db, vmax=excess_db.min() + 10), label="dB over the bound"
         )
-        one.set(xlabel="K", ylabel="L", title=f"{count} of the points")
+        one.set(xlabel="K", ylabel="L", title=f"{count} point" + "s" * (count > 1))
         row, column = np.unravel_index(excess_db.argmin(), excess_db.shape)
         half = 10 - lengths[0]
         rows.append(

@@ -1,10 +1,10 @@
-# A ship 5 km away, seen by one USRP B210 at a single tuning while a marine radar's track steers the range gate.
+# A ship 5 km away, seen by one USRP B210 in a single sub-band while a marine radar's track steers the range gate.
 # It presumes a power amplifier and two dishes, and a licence for them. 40 MHz gives cells of 3.7 m.
 #   isarlab acquire examples/field-b210.yaml -o ship.h5 --simulate
 #   isarlab image ship.h5 -o ship.png
 radar:
   driver: soapysdr
-  address: driver=uhd,type=b200  # The type also chooses the simulated radio, and the limits that `plan` knows.
+  address: driver=uhd,type=b200  # The type also chooses the simulated SDR, and the limits that `plan` knows.
   start_hz: 5.78 GHz
   stop_hz: 5.82 GHz
   sample_rate_hz: 56 MHz

@@ -1,4 +1,4 @@
-# An aircraft 8 km away, seen by a radio that steps through 300 MHz while a tracking radar steers its range gate.
+# An aircraft 8 km away, seen by an SDR that steps through 300 MHz while a tracking radar steers its range gate.
 # It presumes purpose-built hardware: 200 MS/s at X band, and a retune in well under half a millisecond. No common SDR
 # does that; field-b210.yaml is one that a B210 can run.
 #   isarlab acquire examples/field.yaml -o field.h5 --simulate

@@ -1,4 +1,4 @@
-# A ship that pitches and rolls off a shore, with another transmitter in the band, seen by a radio with no tracker.
+# A ship that pitches and rolls off a shore, with another transmitter in the band, seen by an SDR with no tracker.
 #   isarlab acquire examples/ship.yaml -o ship.h5 --simulate
 #   isarlab image ship.h5 --remove-clutter -o ship.png
 radar:

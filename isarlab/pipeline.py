@@ -88,6 +88,15 @@ def calibrate(
         drift: the raw range of the fixed echo to fit drift on; 'auto' for the strongest that suits; or 'none'.
         remove_clutter: then subtract the mean over the pulses. That also removes a point on the axis.
         find_centre: then correct the rotation centre's range from the data.
+
+    Returns:
+        The capture, with `samples` (channel, sweep, frequency) in root square metres, its valid band `trusted_hz`,
+        and its `errors`.
+
+    Example:
+        >>> calibration = isarlab.measure_calibration(raw, background=room, reference=sphere, standard=standard)
+        >>> isarlab.calibrate(raw, calibration).scale
+        'sqrt(m2)'
     """
     from isarlab.calibration import apply_calibration
 
@@ -115,7 +124,7 @@ def rcs(
     elevation_deg: float | None = None,
     progress: Progress | None = None,
 ) -> RcsPattern:
-    """The RCS of a calibrated capture against angle and frequency, over its trusted band, with its uncertainty.
+    """The RCS of a calibrated capture against angle and frequency, over its valid band, with its uncertainty.
 
     Args:
         capture: from `calibrate`.
@@ -129,6 +138,15 @@ def rcs(
             Without it the result holds for a target up to its `tallest_target_m`.
         elevation_deg: of the far field from a scan in height or tilt. By default zero, or else the scan's middle.
         progress: as in `form_image`.
+
+    Returns:
+        Complex `values` (channel, angle, frequency), whose squared magnitude is in square metres, and their
+        `uncertainty_db`.
+
+    Example:
+        >>> mean_dbsm, median_dbsm = isarlab.rcs(capture).sector_db(10e9, (-5, 5))[0]
+        >>> round(mean_dbsm)
+        -10
     """
     from isarlab.processing.rcs import RcsRequest, rcs_pattern
 
@@ -167,6 +185,13 @@ def focus(
     Returns:
         The capture, with the correction in `range_correction_m` and `phase_correction_deg`, and `even_time` if the
         target turns unevenly. Outlier pulses become invalid.
+
+    Example:
+        >>> from dataclasses import replace
+        >>> errors = np.exp(2j * np.pi * np.random.default_rng(0).random((121, 1)))
+        >>> found = isarlab.focus(replace(capture, samples=capture.samples * errors)).provenance.steps[-1].settings
+        >>> found["entropy_after"] < found["entropy_before"]
+        True
     """
     from isarlab.processing.motion import Request, focused, warn_if_blurred
 
@@ -266,6 +291,15 @@ def form_image(
         beamwidth_deg: as in `rcs`. The antennas' pattern is undone, so that a point reads the same anywhere.
         antenna_gain: likewise.
         progress: called with the work done and the whole work, where that is long.
+
+    Returns:
+        Complex `values` (channel, y, x), with `y_m`, and `x_m` or else Doppler. Calibrated, a point's squared
+        magnitude is its RCS in square metres.
+
+    Example:
+        >>> image = isarlab.form_image(capture, extent_m=(0, 0.5, -0.4, 0), pixel_m=0.01, window=("kaiser", 6))
+        >>> image.values.shape, round(20 * np.log10(abs(image.values).max()))
+        ((1, 41, 51), -10)
     """
     require_choice("method", method, _METHODS)
     window = window_named(window)
@@ -403,6 +437,16 @@ def form_volume(
         beamwidth_deg: likewise.
         antenna_gain: likewise.
         progress: likewise.
+
+    Returns:
+        Complex `values` (channel, z, y, x), with `x_m`, `y_m` and `z_m`.
+
+    Example:
+        >>> azimuth, elevation = np.mgrid[-8:9, -6:7].reshape(2, -1)
+        >>> band_hz = np.linspace(8e9, 12e9, 21)
+        >>> scan = isarlab.Capture(np.ones((221, 21)), band_hz, angle_deg=azimuth, elevation_deg=elevation)
+        >>> isarlab.form_volume(scan, extent_m=[-0.1, 0.1] * 3, voxel_m=0.01).values.shape
+        (1, 21, 21, 21)
     """
     from isarlab.processing.volumes import check_box, require_height, voxels_of
 
@@ -436,7 +480,7 @@ def find_scatterers(
     sector_deg: tuple[float, float] | None = None,
     joint: bool = True,
 ) -> ScattererFit:
-    """Fit point scatterers to each channel, more finely than an image resolves them, over the trusted band.
+    """Fit point scatterers to each channel, more finely than an image resolves them, over the valid band.
 
     The result has `points`, strongest first, each with `x_m` (or its Doppler), `y_m`, `amplitude`, `phase_deg` and
     their standard errors, and `rcs_dbsm` if the capture is calibrated; and `residual_energy`, by channel.
@@ -453,6 +497,14 @@ def find_scatterers(
         antenna_gain: likewise.
         sector_deg: likewise.
         joint: false fits each polarisation on its own, as the matrix pencil's two arguments do.
+
+    Returns:
+        `points`, the strongest first: places in metres, amplitudes, phases in degrees, and their standard errors.
+
+    Example:
+        >>> point = isarlab.find_scatterers(capture, count=1).points[0]
+        >>> round(point.x_m, 3), round(point.y_m, 3), round(point.rcs_dbsm, 1)
+        (0.3, -0.2, -10.0)
     """
     from isarlab.processing.scatterers import Request, matrices_of, scatterers_of
 
@@ -502,6 +554,10 @@ def spectrogram(
 
     Returns:
         Amplitudes (channel, time, Doppler), with their axes.
+
+    Example:
+        >>> isarlab.spectrogram(capture, pulses=16).values.ndim
+        3
     """
     from isarlab.processing.motion import spectrogram_of
 

@@ -19,6 +19,7 @@ from typing import get_args
 from urllib.parse import unquote
 
 import pytest
+from matplotlib import pyplot
 
 from isarlab.acquisition.campaign._campaign import Campaign
 from isarlab.core._settings import Settings
@@ -27,7 +28,7 @@ from isarlab.drivers.tracker._live import TRACKERS
 from isarlab.sim_hardware._faults import BURST_FAULTS, MOVE_FAULTS, QUIRKS, SWEEP_FAULTS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -71,6 +72,7 @@ def test_the_examples_run(page, cli, request, monkeypatch):
             run_python("\n" * text.count("\n", 0, block.start(2)) + code, str(page), namespace, request)
         elif language == "yaml" and (named := re.match(r"# (\S+\.yaml)\n", code)):
             Path(named[1]).write_text(code, encoding="utf-8")
+    pyplot.close("all")
 
 
 def anchors_of(page):
@@ -86,6 +88,7 @@ def test_the_links_resolve(page):
         return target.exists() and (not anchor or anchor in anchors_of(target))
 
     links = re.findall(r"\]\(([^)\s]+)\)", FENCE.sub("", text_of(page)))
+    links += re.findall(r'<img src="([^"]+)"', text_of(page))
     assert not [link for link in links if not re.match(r"\w+:", link) and not resolves(link)]
 
 
@@ -108,7 +111,7 @@ def public_names():
     [
         ("campaign.md", [*keys_of(Campaign), *SWEEP_FAULTS, *MOVE_FAULTS, *BURST_FAULTS, *QUIRKS]),
         ("instruments.md", [*_BUILT_IN["vna"], *_BUILT_IN["turntable"], *TRACKERS]),
-        ("python.md", public_names()),
+        ("reference.md", public_names()),
     ],
     ids=["campaign keys", "drivers", "public names"],
 )

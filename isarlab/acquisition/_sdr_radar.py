@@ -11,11 +11,11 @@ from isarlab.drivers import UnsafeError
 from isarlab.drivers.sdr import RadioRequest, SoapyRadio, too_fast
 from isarlab.processing import Burst, Compressor, first_arrival
 
-# Of full scale, which leaves the radio's interpolating filters room to overshoot.
+# Of full scale, which leaves the SDR's interpolating filters room to overshoot.
 _AMPLITUDE = 0.7
-# For a burst to reach the radio, which is also long enough for its synthesisers to lock.
+# For a burst to reach the SDR, which is also long enough for its synthesisers to lock.
 _NOTICE_S = 0.02
-# Radios take up to a few hundred samples from sending to receiving.
+# SDRs take up to a few hundred samples from sending to receiving.
 _LONGEST_LOOP_SAMPLES = 2048
 _LOOP_TRIALS = 3
 # What a retune takes beyond the least that was timed, for the stream calls and the compression.
@@ -23,7 +23,7 @@ _RETUNE_MARGIN = 1.2
 
 
 class SdrRadar:
-    """Takes the radio over, and closes it if it cannot be set up. `prf_hz` is None for a target that stands still."""
+    """Takes the SDR over, and closes it if it cannot be set up. `prf_hz` is None for a target that stands still."""
 
     def __init__(
         self,
@@ -139,6 +139,6 @@ class SdrRadar:
             except DamagedBurstError as error:
                 cause = str(error)
         raise UnsafeError(
-            f"the radio's loop delay cannot be measured, for {cause}; check the gains and the antenna ports, "
+            f"the SDR's loop delay cannot be measured, for {cause}; check the gains and the antenna ports, "
             "or give loop_delay_s"
         )

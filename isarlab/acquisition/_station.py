@@ -64,9 +64,9 @@ def ignored_settings(campaign: Campaign, radar: Radar) -> Iterator[str]:
     for name in ("if_bandwidth_hz", "power_dbm"):
         asked, got = getattr(campaign.radar, name, None), radar.settings.get(name)
         if asked is not None and got is None:
-            yield f"{name} cannot be set on this analyser, which keeps its own"
+            yield f"{name} cannot be set on this VNA, which keeps its own"
         elif asked is not None and abs(got - asked) > 0.01 * abs(asked) + 0.05:
-            yield f"the analyser took {name} {got:g} for the {asked:g} asked for"
+            yield f"the VNA took {name} {got:g} for the {asked:g} asked for"
 
 
 def _handed_in(instrument: object, keyword: str) -> object:

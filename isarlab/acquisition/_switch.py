@@ -25,7 +25,7 @@ class Switch:
         if settings.address:
             self._own = TextSwitch(access.connection("switch", settings), settings.done)
         elif settings.commands and not hasattr(vna, "command"):
-            raise UnsafeError("this analyser's driver passes no commands on; give the switch an address of its own")
+            raise UnsafeError("this VNA's driver passes no commands on; give the switch an address of its own")
 
     def set(self, feed: Feed) -> None:
         """Returns once it has settled."""

@@ -55,7 +55,7 @@ class VnaRadar:
                 f"{what} needs its sweep in one piece; measure a count of points that it can sweep at once"
             )
         if len(self._channels) > 1 and getattr(self._vna, "sweeps_each_channel", False):
-            raise InputError(f"{what} needs all channels from one sweep, which this analyser cannot give; measure one")
+            raise InputError(f"{what} needs all channels from one sweep, which this VNA cannot give; measure one")
 
     def ready_for_motion(self) -> None:
         if not self._timed:

@@ -76,6 +76,13 @@ def measure_calibration(
         polar_references: two or more of (kind, tilt_deg, capture), where the kind is 'wire' or 'dihedral', and the
             tilt is from H towards V. They stand where the reference did. Their levels and phases need not be known.
         sphere_only: calibrate the matrix by the sphere alone, which holds only for one reciprocal antenna.
+
+    Returns:
+        The calibration, which may be saved and used for other targets.
+
+    Example:
+        >>> isarlab.measure_calibration(raw, background=room, reference=sphere, standard=standard).channels
+        ('S21',)
     """
     standards, is_polar = [], bool(polar_references) or sphere_only
     if is_polar:

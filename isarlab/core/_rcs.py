@@ -28,7 +28,7 @@ class RcsPattern(Drawable):
         angle_deg: (angle).
         elevation_deg: (angle). None if they are all zero.
         magnitude_only: whether the phase of `values` is unknown.
-        frequency_hz: (frequency), within the trusted band.
+        frequency_hz: (frequency), within the valid band.
         trusted: (angle), false where the far field needs angles that were not measured.
         noise_floor_db: in dBsm if `absolute`; None if unknown.
         tallest_target_m: the height that the uncertainty allows for. None in the far field, where any will do.
@@ -91,7 +91,7 @@ class RcsPattern(Drawable):
         """The index of that frequency; by default, of the middle one."""
         low, high = self.frequency_hz.min(), self.frequency_hz.max()
         if frequency_hz is not None and not 0.999 * low <= frequency_hz <= 1.001 * high:
-            raise InputError(f"{frequency_hz:g} Hz is outside the trusted band, {low:g} to {high:g} Hz")
+            raise InputError(f"{frequency_hz:g} Hz is outside the valid band, {low:g} to {high:g} Hz")
         return int(abs(self.frequency_hz - (frequency_hz or (low + high) / 2)).argmin())
 
     def in_sector(self, sector_deg: tuple[float, float] | None = None) -> Mask:

@@ -12,7 +12,7 @@ from isarlab.core._arrays import Complex, Real
 from isarlab.core._errors import InputError
 from isarlab.core._geometry import SPEED_OF_LIGHT_M_S
 
-# A radio's filters roll off beyond this share of its sample rate.
+# An SDR's filters roll off beyond this share of its sample rate.
 _USABLE_SHARE = 0.9
 _FEWEST_GATE_SAMPLES = 64
 # Echoes near the gate's edges are clipped, so the gate is this much wider than the swath.
@@ -21,7 +21,7 @@ _GATE_OVER_SWATH = 1.25
 
 @dataclass(frozen=True)
 class Waveform:
-    """One up-chirp, sent at each of `steps` tunings. Its ends are tapered, and only its flat middle is kept.
+    """One up-chirp, sent at each of `steps` sub-bands. Its ends are tapered, and only its flat middle is kept.
 
     The numbers are tied so that de-chirping and matched filtering give the same frequencies, with no interpolation:
     a gate of `gate` samples makes their step the sample rate over `gate`, and a stretch of `length` samples has
@@ -72,7 +72,7 @@ class Waveform:
 
     @cached_property
     def bins(self) -> np.ndarray:
-        """The kept frequencies of one tuning, in steps from its centre."""
+        """The kept frequencies of one sub-band, in steps from its centre."""
         return np.arange(self.kept) - self.kept // 2
 
     @cached_property
@@ -81,7 +81,7 @@ class Waveform:
 
     @cached_property
     def burst(self) -> Complex:
-        """What is sent. It ends in zeros, since some radios go on sending their last sample."""
+        """What is sent. It ends in zeros, since some SDRs go on sending their last sample."""
         count = math.ceil(self.pulse_s * self.sample_rate_hz)
         return self.chirp((np.arange(count + 16) - count // 2) / self.sample_rate_hz)
 

@@ -22,7 +22,7 @@ class UnsafeError(InstrumentError):
 
 class FrozenTraceError(InstrumentError):
     def __init__(self, message: str = "") -> None:
-        usual = "the analyser's trace is frozen: it gives the very same numbers again; is it paused or held?"
+        usual = "the VNA's trace is frozen: it gives the very same numbers again; is it paused or held?"
         super().__init__(message or usual)
 
 

@@ -33,7 +33,15 @@ _BARE_SUFFIXES = (".npy", ".wav", ".sigmf-meta", ".sigmf-data")
 
 
 def load(path: str | os.PathLike[str]) -> Capture:
-    """Read a capture: isarlab's own; a VNA's or a solver's export, a table, or a folder of them; or a descriptor."""
+    """Read a capture: isarlab's own; a VNA's or a solver's export, a table, or a folder of them; or a descriptor.
+
+    Returns:
+        The capture, with complex `samples` (channel, sweep, frequency).
+
+    Example:
+        >>> isarlab.load("capture.h5").samples.shape
+        (1, 121, 81)
+    """
     value = load_any(Path(path))
     if not isinstance(value, Capture):
         held = "an image" if isinstance(value, Image) else "a volume"
@@ -42,7 +50,16 @@ def load(path: str | os.PathLike[str]) -> Capture:
 
 
 def load_image(path: str | os.PathLike[str]) -> Image:
-    """Read an image from .h5, .npz or .mat."""
+    """Read an image from .h5, .npz or .mat.
+
+    Returns:
+        The image, with `values` (channel, y, x).
+
+    Example:
+        >>> isarlab.save(image, "image.mat")
+        >>> np.array_equal(isarlab.load_image("image.mat").values, image.values)
+        True
+    """
     value = load_any(Path(path))
     if isinstance(value, Volume):
         raise InputError(f"{path} holds a volume, not an image; isarlab.load_result reads it")
@@ -52,7 +69,16 @@ def load_image(path: str | os.PathLike[str]) -> Image:
 
 
 def load_calibration(path: str | os.PathLike[str]) -> Calibration:
-    """Read a calibration that `save` wrote."""
+    """Read a calibration that `save` wrote.
+
+    Returns:
+        The calibration, for `calibrate` or `acquire`.
+
+    Example:
+        >>> isarlab.save(isarlab.measure_calibration(raw, background=room), "bench.h5")
+        >>> isarlab.load_calibration("bench.h5").channels
+        ('S21',)
+    """
     if Path(path).suffix.lower() not in RECORD_SUFFIXES:
         raise InputError(f"{path} is not a calibration, whose name ends in one of {', '.join(RECORD_SUFFIXES)}")
     record = read_record(Path(path))
@@ -61,7 +87,15 @@ def load_calibration(path: str | os.PathLike[str]) -> Calibration:
 
 
 def load_result(path: str | os.PathLike[str]) -> Value:
-    """Read any value that `save` wrote as .h5, .npz, .mat or .csv; or a plan, a check or a batch's result as .json."""
+    """Read any value that `save` wrote as .h5, .npz, .mat or .csv; or a plan, a check or a batch's result as .json.
+
+    Returns:
+        A value of the kind that was saved.
+
+    Example:
+        >>> type(isarlab.load_result("capture.h5")).__name__
+        'Capture'
+    """
     path, suffix = Path(path), Path(path).suffix.lower()
     if suffix == ".csv":
         return read_result_table(path) or load(path)

@@ -70,6 +70,9 @@ def save(value: Value, path: str | os.PathLike[str]) -> None:
             .csv; scatterers, a plan, a check's report and a batch's result may be .json. A volume may be .vti or .vtk.
             A capture may be .csv, or Touchstone such as .s2p, whose files then lie beside `path`, one for each sweep.
             Whatever `plot` draws may be .png, .pdf or .svg.
+
+    Example:
+        >>> isarlab.save(image, "image.pdf")
     """
     if not isinstance(value, Value):
         raise InputError(f"cannot save a {type(value).__name__}; give a whole value that isarlab has returned")

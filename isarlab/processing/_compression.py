@@ -78,7 +78,7 @@ class Compressor:
         return self._start(self.lead, 2 * gate_m / SPEED_OF_LIGHT_M_S) + self._waveform.length + self._waveform.gate
 
     def compress(self, record: Complex, burst: Burst) -> Complex:
-        """(frequency) for one tuning, referred to the gate's range. `record` is (receiver, sample)."""
+        """(frequency) for one sub-band, referred to the gate's range. `record` is (receiver, sample)."""
         waveform = self._waveform
         _require_unclipped(record)
         offsets = record[:, : self.lead // 2].mean(axis=1)

@@ -82,7 +82,7 @@ class Bench(Drive):
         return bool(self.on_table.points or self.outdoors.rotors or self.outdoors.others or self.outdoors.clutter)
 
     def interference(self, frequency_hz: Real, bandwidth_hz: float) -> Real:
-        """For a receiver at those tunings: the amplitude of other transmitters, over that of its noise."""
+        """For a receiver at those sub-bands: the amplitude of other transmitters, over that of its noise."""
         frequency_hz = self.converter[0] * frequency_hz + self.converter[1]
         return sum((one.is_heard(frequency_hz, bandwidth_hz) for one in self.outdoors.interferers), 0 * frequency_hz)
 

@@ -21,7 +21,7 @@ class Clock:
         return (time.perf_counter() - self._origin) * (self._speed or 1.0) + self._leapt_s
 
     def step(self, duration_s: float) -> None:
-        """For a clock that a radio drives; this one runs by itself."""
+        """For a clock that an SDR drives; this one runs by itself."""
 
     def release(self) -> None:
         """Likewise."""
@@ -43,7 +43,7 @@ class Clock:
 
 
 class DrivenClock(Clock):
-    """Keeps real time until a radio first steps it, and then moves only by steps, so a slow computer is never late."""
+    """Keeps real time until an SDR first steps it, and then moves only by steps, so a slow computer is never late."""
 
     def __init__(self) -> None:
         super().__init__(None)
@@ -59,6 +59,6 @@ class DrivenClock(Clock):
         self.step(duration_s)
 
     def release(self) -> None:
-        """The radio is closed, so it keeps real time again from here."""
+        """The SDR is closed, so it keeps real time again from here."""
         self._leapt_s += self.now() - super().now()
         self._driven_s = None

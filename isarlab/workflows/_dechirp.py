@@ -21,5 +21,11 @@ def dechirp(
         compression: 'dechirp' or 'matched'. By default the run's own.
         gate_shift_m: moves the range gate by this much.
         progress: called with the pulses done, and all the pulses.
+
+    Returns:
+        The capture, with `samples` (1, pulse, frequency) about the range gate.
+
+    Example:
+        >>> isarlab.dechirp("field.sigmf-meta", compression="matched")  # doctest: +SKIP
     """
     return compress_again(Path(path), compression, gate_shift_m, progress or (lambda *_: None))

@@ -73,7 +73,7 @@ class Campaign(Settings):
                 )
             if self.geometry and self.geometry.range_m < radar.nearest_target_m:
                 yield (
-                    f"a target nearer than {radar.nearest_target_m:.3g} m can be taken for the radio's own leakage, "
+                    f"a target nearer than {radar.nearest_target_m:.3g} m can be taken for the SDR's own leakage, "
                     "and put at zero range; feed a coupler to the second receiver, and set 'reference: channel'"
                 )
             blind_m = SPEED_OF_LIGHT_M_S * radar.pulse_s / 2

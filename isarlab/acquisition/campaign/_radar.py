@@ -123,7 +123,7 @@ class SdrSettings(BandSettings):
         if waveform.steps * waveform.kept > _MOST_POINTS:
             yield f"start_hz, stop_hz and swath_m give more than {_MOST_POINTS} frequencies"
         if waveform.steps > 1 and self.reference == "none":
-            yield f"this band needs {waveform.steps} tunings, each of which leaves a random phase; set a reference"
+            yield f"this band needs {waveform.steps} sub-bands, each of which leaves a random phase; set a reference"
         if waveform.steps > 1 and self.step_s <= self.pulse_s:
             yield "step_s must be longer than pulse_s"
         tunings_hz = waveform.centres_hz - self.frequency_offset_hz

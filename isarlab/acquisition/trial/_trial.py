@@ -69,7 +69,7 @@ def _verdicts(campaign: Campaign, access: Access) -> Iterator[Verdict]:
             raise FrozenTraceError
         yield Verdict("trace", True, "each sweep is fresh")
         yield judge_sweep_time(campaign, radar, expected_s, taken_s)
-        if angles_deg is not None or isinstance(campaign.radar, RadarSettings):  # A radio's gate may hold nothing.
+        if angles_deg is not None or isinstance(campaign.radar, RadarSettings):  # An SDR's gate may hold nothing.
             yield judge_noise(sweeps)
             yield judge_stability(sweeps)
         if angles_deg is not None:
@@ -101,7 +101,7 @@ def _try_less_power(campaign: Campaign, access: Access, station: Station, sweeps
     if not isinstance(campaign.radar, RadarSettings):
         return Verdict("overload", True, "nothing clips")
     if power_dbm is None:
-        return Verdict("overload", True, "not tried, as the power is not set; give power_dbm if the analyser takes it")
+        return Verdict("overload", True, "not tried, as the power is not set; give power_dbm if the VNA takes it")
     station.close()
     for less_db in (LESS_POWER_DB, LESS_POWER_DB / 2):
         weaker = campaign.radar.model_copy(update={"power_dbm": power_dbm - less_db})
@@ -115,7 +115,7 @@ def _try_less_power(campaign: Campaign, access: Access, station: Station, sweeps
 
 
 def _sweeps(campaign: Campaign, radar: Radar, count: int) -> Complex:
-    """(sweep, frequency) of the first channel. With a tracker, a radio's gate is at the nearest that it can be."""
+    """(sweep, frequency) of the first channel. With a tracker, an SDR's gate is at the nearest that it can be."""
     range_m = campaign.geometry.range_m if campaign.geometry else getattr(campaign.radar, "nearest_target_m", 0.0)
     return np.array([radar.sweep(Aim(range_m)).samples[0] for _ in range(count)])
 

@@ -1,4 +1,4 @@
-"""Software-defined radios."""
+"""SDRs."""
 
 import lazy_loader
 

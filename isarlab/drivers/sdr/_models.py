@@ -1,4 +1,4 @@
-"""What is known of a radio from its address alone, so that a campaign can be refused without connecting."""
+"""What is known of an SDR from its address alone, so that a campaign can be refused without connecting."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from isarlab.core import Real
 
 @dataclass(frozen=True)
 class _Model:
-    """The limits are the widest of any variant. The radio itself is asked again when it is set up."""
+    """The limits are the widest of any variant. The SDR itself is asked again when it is set up."""
 
     name: str
     address: str
@@ -33,7 +33,7 @@ _MODELS = (
     # Faster than USB 2 carries, it leaves gaps between its buffers and does not say so. A burst takes 18 buffers.
     _Model("a Pluto", r"driver=plutosdr", (47e6, 6e9), (5e6,), burst_s=0.3),
 )
-_UNKNOWN = _Model("this radio", "", (0, math.inf), (math.inf, math.inf))
+_UNKNOWN = _Model("this SDR", "", (0, math.inf), (math.inf, math.inf))
 
 
 def beyond_the_model(address: str, tunings_hz: Real, sample_rate_hz: float, receivers: int) -> Iterator[str]:
@@ -60,7 +60,7 @@ def too_fast_for_the_model(address: str, steps: int, step_s: float, pulse_s: flo
 def too_fast(name: str, retune_s: float, burst_s: float, steps: int, step_s: float, prf_hz: float) -> Iterator[str]:
     needed_s = burst_s + retune_s * (steps > 1)
     if steps > 1 and step_s < needed_s:
-        yield f"{name} needs {needed_s:.3g} s to retune and send; raise step_s, or narrow the band to one tuning"
+        yield f"{name} needs {needed_s:.3g} s to retune and send; raise step_s, or narrow the band to one sub-band"
     elif retune_s + burst_s > 1e-3 and prf_hz * (sweep_s := (steps - 1) * step_s + needed_s) > 1:
         yield f"{name} needs {sweep_s:.3g} s for a sweep; lower prf_hz to {1 / sweep_s:.3g} or less"
 

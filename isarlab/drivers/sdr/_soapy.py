@@ -1,6 +1,6 @@
-"""A full-duplex radio, through SoapySDR: send a burst, and take what comes back.
+"""A full-duplex SDR, through SoapySDR: send a burst, and take what comes back.
 
-The binding takes only Python's own numbers, passes buffers by bare address, and ignores a setting that a radio lacks.
+The binding takes only Python's own numbers, passes buffers by bare address, and ignores a setting that an SDR lacks.
 So everything is cast, buffers are complex64, and settings are read back.
 """
 
@@ -18,7 +18,7 @@ from isarlab.drivers.sdr._streams import RunningStreams, TimedStreams, UntimedSt
 
 _TX, _RX = 0, 1
 _WORST_TUNING_HZ = 100.0
-# Radios round their rate. This much moves a target at 10 km by a centimetre.
+# SDRs round their rate. This much moves a target at 10 km by a centimetre.
 _WORST_RATE_ERROR = 1e-6
 
 
@@ -28,7 +28,7 @@ def open_device(address: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class RadioRequest:
-    """None leaves a gain at the radio's lowest for sending and its middle for receiving, and a port as it is."""
+    """None leaves a gain at the SDR's lowest for sending and its middle for receiving, and a port as it is."""
 
     sample_rate_hz: float
     receivers: int
@@ -44,7 +44,7 @@ class SoapyRadio:
     def __init__(self, address: str, make_device: Callable[[str], Any] = open_device) -> None:
         self._hold = ExitStack()
         self._tuned_hz: float | None = None
-        with self._errors(f"cannot open the radio '{address}'"), ExitStack() as on_failure:
+        with self._errors(f"cannot open the SDR '{address}'"), ExitStack() as on_failure:
             device = self._device = make_device(address)
             on_failure.callback(device.close)
             self.identity = f"{device.getDriverKey()} {device.getHardwareKey()}"

@@ -1,4 +1,4 @@
-"""One burst out and one record in, in the three ways that radios keep time."""
+"""One burst out and one record in, in the three ways that SDRs keep time."""
 
 import time
 from typing import Any
@@ -69,7 +69,7 @@ class TimedStreams:
     def _write(self, burst: Complex, flags: int, time_ns: int, patience_us: int) -> None:
         sent, size = 0, int(self._device.getStreamMTU(self._tx))
         while sent < burst.size:
-            # Some radios drop the end-of-burst flag from a write that is longer than their buffer.
+            # Some SDRs drop the end-of-burst flag from a write that is longer than their buffer.
             part = burst[sent : sent + size]
             ending = _END_BURST if sent + part.size == burst.size else 0
             parts = [part, *[np.zeros_like(part)] * (self._transmitters - 1)]

@@ -1,4 +1,4 @@
-"""Vector network analysers."""
+"""Vector VNAs."""
 
 import lazy_loader
 

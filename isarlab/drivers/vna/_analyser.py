@@ -23,7 +23,7 @@ class Analyser:
         self._vna, self._averages = vna, averages
         for name in ("dwell_s", "state", "setup"):
             if getattr(request, name) and name not in getattr(vna, "features", ()):
-                raise UnsafeError(f"the driver of this analyser takes no {name}; leave that out")
+                raise UnsafeError(f"the driver of this VNA takes no {name}; leave that out")
         wanted_hz = np.linspace(request.start_hz, request.stop_hz, request.points)
         self._spans = _spans(request.points, most_points or vna.most_points, getattr(vna, "point_counts", None))
         self._parts = [
@@ -35,12 +35,12 @@ class Analyser:
             set_hz, slack_hz = setup.frequency_hz, request.points + 1e-7 * request.stop_hz  # Some step in whole hertz.
             if set_hz.shape != wanted_hz[span].shape or abs(set_hz - wanted_hz[span]).max() > slack_hz:
                 raise InstrumentError(
-                    f"the analyser set {set_hz.size} points from {set_hz[0]:g} to {set_hz[-1]:g} Hz "
+                    f"the VNA set {set_hz.size} points from {set_hz[0]:g} to {set_hz[-1]:g} Hz "
                     "instead of the sweep asked for; keep start_hz, stop_hz and most_points within its limits"
                 )
             frequency_hz[span] = set_hz
         if too_strong(request, power_dbm := setups[0].power_dbm):
-            raise UnsafeError(f"the analyser cannot go below {power_dbm:g} dBm; raise power_dbm or fit an attenuator")
+            raise UnsafeError(f"the VNA cannot go below {power_dbm:g} dBm; raise power_dbm or fit an attenuator")
         self.parts = len(self._parts)
         self.setup = replace(setups[0], frequency_hz=frequency_hz, sweep_s=averages * sum(s.sweep_s for s in setups))
         self._latest: dict[SweepRequest, Complex] = {}
@@ -82,7 +82,7 @@ class Analyser:
         for _ in range(2):
             traces = self._vna.sweep()
             if traces.shape != (len(part.channels), part.points) or not (abs(traces) < _LARGEST_RATIO).all():
-                raise InstrumentError("the analyser returned points that it had not measured")
+                raise InstrumentError("the VNA returned points that it had not measured")
             repeats = part in self._latest and (traces == self._latest[part]).all(axis=1).any()
             if self._may_repeat or not repeats:
                 self._latest[part] = traces.copy()
@@ -96,7 +96,7 @@ def _spans(points: int, most: int, counts: Sequence[int] | None) -> list[slice]:
         return [slice(rows[0], rows[-1] + 1) for rows in np.array_split(np.arange(points), -(-points // most))]
     usable = [count for count in counts if count <= min(points, most)]
     if not usable:
-        raise UnsafeError(f"this analyser sweeps at least {counts[0]} points; raise points or most_points")
+        raise UnsafeError(f"this VNA sweeps at least {counts[0]} points; raise points or most_points")
     spans, done = [], 0
     while done < points:
         count = next((count for count in usable if count >= points - done), usable[-1])

@@ -1,4 +1,4 @@
-"""Anritsu ShockLine and VectorStar analysers. Their socket is usually port 5001."""
+"""Anritsu ShockLine and VectorStar VNAs. Their socket is usually port 5001."""
 
 from isarlab.drivers._connection import LinkError
 from isarlab.drivers.vna._protocol import SweepRequest

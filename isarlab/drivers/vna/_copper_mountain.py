@@ -1,4 +1,4 @@
-"""Copper Mountain analysers, through the socket server of their PC application. They speak the ENA's dialect."""
+"""Copper Mountain VNAs, through the socket server of their PC application. They speak the ENA's dialect."""
 
 from isarlab.drivers.vna._keysight_ena import KeysightEna
 

@@ -83,7 +83,7 @@ class Hp8753:
     def _take_over(self, request: SweepRequest) -> None:
         selections = [self._selection(name) for name in request.channels]
         if request.state and not request.state.isdigit():
-            raise UnsafeError(f"this analyser's state is the number of a register, not '{request.state}'")
+            raise UnsafeError(f"this VNA's state is the number of a register, not '{request.state}'")
         self._touched = True
         self._errors()
         self._command(*[f"RECA{request.state}"] * bool(request.state), *request.setup)
@@ -104,7 +104,7 @@ class Hp8753:
         self._command(f"SWET {point_s * request.points:.3f}")
         if self._corrected and not self._correction():
             self._corrected = False
-            warn("the analyser switched its port calibration off for this sweep; calibrate it over this band")
+            warn("the VNA switched its port calibration off for this sweep; calibrate it over this band")
         return if_bandwidth_hz, self._active("SWET"), self._corrected
 
     def _correction(self) -> bool | None:
@@ -119,7 +119,7 @@ class Hp8753:
     def _ratio(self, ratio: Ratio, channel: str) -> str:
         known = {Ratio("b1", "a1"): "AR", Ratio("b2", "a1"): "BR", Ratio("b1", "b2"): "AB"}
         if ratio not in known:
-            raise UnsafeError(f"this analyser cannot measure {channel}; its ratios are A/R, B/R and A/B")
+            raise UnsafeError(f"this VNA cannot measure {channel}; its ratios are A/R, B/R and A/B")
         return known[ratio]
 
     def _send(self, command: str) -> None:
@@ -180,6 +180,6 @@ class Hp8510(Hp8753):
 
     def _ratio(self, ratio: Ratio, channel: str) -> str:
         if ratio.upper[1] not in "12" or ratio.lower not in ("a1", "a2", "b1"):
-            raise UnsafeError(f"this analyser cannot measure {channel}; choose a ratio such as b2/a1")
+            raise UnsafeError(f"this VNA cannot measure {channel}; choose a ratio such as b2/a1")
         port = ratio.source_port
         return f"USER1;DRIVPORT{port};LOCKA{port};NUME{ratio.upper};DENO{ratio.lower};CONVS".upper()

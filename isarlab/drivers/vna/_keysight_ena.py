@@ -1,4 +1,4 @@
-"""Keysight and Agilent ENA analysers."""
+"""Keysight and Agilent ENA VNAs."""
 
 from isarlab.drivers.vna._scpi_analyser import TRACE_PROCESSING_OFF, ScpiAnalyser
 

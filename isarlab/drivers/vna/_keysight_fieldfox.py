@@ -1,4 +1,4 @@
-"""Keysight FieldFox analysers, in network analyser mode."""
+"""Keysight FieldFox VNAs, in network VNA mode."""
 
 from isarlab.drivers._connection import UnsafeError
 from isarlab.drivers.vna._scpi_analyser import TRACE_PROCESSING_OFF, ScpiAnalyser

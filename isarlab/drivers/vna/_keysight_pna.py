@@ -1,4 +1,4 @@
-"""Keysight and Agilent PNA analysers; and the E5080, Streamline and PXI models, which share their commands."""
+"""Keysight and Agilent PNA VNAs; and the E5080, Streamline and PXI models, which share their commands."""
 
 import re
 

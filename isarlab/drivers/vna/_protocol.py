@@ -75,7 +75,7 @@ class Vna(Protocol):
 
 def require_channels(asked: tuple[str, ...], offered: tuple[str, ...]) -> None:
     if missing := [name for name in asked if name not in offered]:
-        raise UnsafeError(f"this analyser cannot measure {missing[0]}; choose from {', '.join(offered)}")
+        raise UnsafeError(f"this VNA cannot measure {missing[0]}; choose from {', '.join(offered)}")
 
 
 def require_band(request: SweepRequest, model: str, lowest_hz: float, highest_hz: float) -> None:

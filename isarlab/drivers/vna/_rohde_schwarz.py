@@ -1,4 +1,4 @@
-"""Rohde & Schwarz ZNA, ZNB and ZVA analysers."""
+"""Rohde & Schwarz ZNA, ZNB and ZVA VNAs."""
 
 from isarlab.drivers.vna._ratios import Ratio
 from isarlab.drivers.vna._scpi_analyser import ScpiAnalyser, own_trace

@@ -1,4 +1,4 @@
-"""What the SCPI analysers share. A dialect is a few command strings, and a way to define traces."""
+"""What the SCPI VNAs share. A dialect is a few command strings, and a way to define traces."""
 
 from abc import ABC, abstractmethod
 from contextlib import suppress
@@ -79,7 +79,7 @@ class ScpiAnalyser(ABC):
         power_dbm = None if request.power_dbm is None else scpi.number(f"{self.power}?")
         if self._corrected and not self._correction():
             self._corrected = False
-            warn("the analyser switched its port calibration off for this sweep; calibrate it over this band")
+            warn("the VNA switched its port calibration off for this sweep; calibrate it over this band")
         if first and not request.source_off and not too_strong(request, power_dbm):
             scpi.command(*self.source_on)
         stated = self.sweep_time_query is not None
@@ -96,7 +96,7 @@ class ScpiAnalyser(ABC):
         traces = np.stack([self._trace(selection) for selection in self._selections])
         self._scpi.raise_errors("a sweep")
         if self.source_on and not self._scpi.number("OUTP?"):
-            raise InstrumentError("the analyser's source was switched off during the run")
+            raise InstrumentError("the VNA's source was switched off during the run")
         return traces
 
     def command(self, text: str) -> None:
@@ -163,7 +163,7 @@ class ScpiAnalyser(ABC):
         return self._ratio(ratio, channel) if (ratio := ratio_of(channel)) else channel
 
     def _ratio(self, ratio: Ratio, channel: str) -> str:
-        raise UnsafeError(f"this analyser cannot measure {channel}, or any receiver ratio; choose an S-parameter")
+        raise UnsafeError(f"this VNA cannot measure {channel}, or any receiver ratio; choose an S-parameter")
 
     def _tune(self, request: SweepRequest) -> Real:
         start, stop, count = (f"{self.sense}:{header}" for header in ("FREQ:STAR", "FREQ:STOP", "SWE:POIN"))

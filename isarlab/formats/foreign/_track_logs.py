@@ -80,6 +80,14 @@ def load_track(
         offset_s: added to the log's times, for a clock or a time zone that differs. With no epoch, it is the
             capture's time at the first fix.
         heading_deg: what relative bearings are measured from, where no HDT sentence says.
+
+    Returns:
+        The fixes: `time_s`, `range_m`, `azimuth_deg` and `elevation_deg`, each (fix).
+
+    Example:
+        >>> isarlab.save(isarlab.Track([0, 1], [900, 910], [3, 4]), "track.csv")
+        >>> isarlab.load_track("track.csv").range_m.tolist()
+        [900.0, 910.0]
     """
     log = read_track_log(Path(path), heading_deg)
     with naming(path):

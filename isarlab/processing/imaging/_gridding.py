@@ -89,7 +89,7 @@ def warn_if_ambiguous(capture: Capture, grid: Grid) -> None:
         if extent_m is not None and reach_m > extent_m / 2 * (1 + 1e-6):
             warn(
                 f"the grid reaches {reach_m:.3g} m from the centre in {name}, past the unambiguous extent of "
-                f"+-{extent_m / 2:.3g} m, so it may show ghosts (aliases); choose a smaller extent or finer "
+                f"+-{extent_m / 2:.3g} m, so it may show aliases; choose a smaller extent or finer "
                 f"{step} steps"
             )
 

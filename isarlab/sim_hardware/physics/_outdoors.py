@@ -26,7 +26,7 @@ class Interferer:
     bandwidth_hz: float = 1e6
 
     def is_heard(self, frequency_hz: Real | float, receiver_bandwidth_hz: float) -> Real:
-        """Its amplitude over the noise's, at each tuning."""
+        """Its amplitude over the noise's, at each sub-band."""
         inside = abs(np.asarray(frequency_hz) - self.frequency_hz) <= (self.bandwidth_hz + receiver_bandwidth_hz) / 2
         return inside * 10 ** (self.level_db / 20)
 

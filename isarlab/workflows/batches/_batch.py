@@ -67,6 +67,10 @@ def batch(
 
     Returns:
         An item for each image. One that fails stops no other and raises nothing, so look at `failed`.
+
+    Example:
+        >>> len(isarlab.batch("capture.h5", "aspects", aspect_window_deg=15, workers=1).items)
+        2
     """
     if workers and scheduler:
         raise InputError("--workers is for local processes, and a cluster has its own; leave one of the two out")

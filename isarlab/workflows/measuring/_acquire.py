@@ -68,6 +68,10 @@ def acquire(
 
     Raises:
         RunStoppedError: `stop` was set. As after any other error or Ctrl-C, `resume=True` goes on.
+
+    Example:
+        >>> isarlab.acquire(campaign, "run.h5", simulate=True).samples.shape
+        (1, 9, 101)
     """
     outputs = [Path(output)] if isinstance(output, str | os.PathLike) else [Path(name) for name in output]
     reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table, switch)

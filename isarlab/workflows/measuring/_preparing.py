@@ -23,6 +23,13 @@ def plan(campaign: CampaignSource, *, target_size_m: float | None = None, resolu
         campaign: a campaign file, or a dictionary with the same keys.
         target_size_m: the diameter that the target sweeps out. By default the simulated target's, if there is one.
         resolution_m: propose the band and the steps that give this.
+
+    Returns:
+        The counts, the duration in seconds, the `resolution` in metres, any `warnings`, and a `proposal`.
+
+    Example:
+        >>> isarlab.plan(campaign).sweeps
+        9
     """
     for name, value, low, high in (
         ("target_size_m", target_size_m, 1e-4, 1e4),
@@ -52,6 +59,10 @@ def check(
 
     Returns:
         A verdict on each instrument, and on each thing tried. One that fails raises nothing, so look at `ready`.
+
+    Example:
+        >>> isarlab.check(campaign, simulate=True).ready
+        True
     """
     reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table, switch)
     settings, text = reach.read(campaign)
@@ -86,6 +97,15 @@ def open_bench(
     """Set up a lab campaign's instruments, to move and sweep on demand. The arguments are `acquire`'s.
 
     The source is on inside the `with` block. However that ends, the table is stopped and the source is left safe.
+
+    Returns:
+        A context manager, which gives the `Bench`.
+
+    Example:
+        >>> with isarlab.open_bench(campaign, simulate=True) as bench:
+        ...     _ = bench.move_to(2.5)
+        ...     bench.sweep().angle_deg.tolist()
+        [2.5]
     """
     reach = Reach(simulate, prompt, None if transcript is None else Path(transcript), radar, table, switch)
     settings, text = reach.read(campaign)

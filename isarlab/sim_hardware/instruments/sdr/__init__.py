@@ -1,4 +1,4 @@
-"""Simulated software-defined radios."""
+"""Simulated SDRs."""
 
 import lazy_loader
 

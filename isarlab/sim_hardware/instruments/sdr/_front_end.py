@@ -1,4 +1,4 @@
-"""A radio's settings, with the names and the refusals of SoapySDR's device interface."""
+"""An SDR's settings, with the names and the refusals of SoapySDR's device interface."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -59,7 +59,7 @@ class FrontEnd:
 
     def setGainMode(self, direction: int, channel: int, automatic: bool) -> None:
         if exactly(automatic, bool) or self._profile.agc_throws:
-            raise RuntimeError("set_rx_agc() is not supported on this radio")
+            raise RuntimeError("set_rx_agc() is not supported on this SDR")
 
     def getGainRange(self, direction: int, channel: int) -> Any:
         low_db, high_db = self._profile.gains_db

@@ -1,4 +1,4 @@
-"""The habits of five radios, from their drivers' sources. An address chooses one."""
+"""The habits of five SDRs, from their drivers' sources. An address chooses one."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Profile:
-    """By default an imagined radio, which tunes anywhere at once.
+    """By default an imagined SDR, which tunes anywhere at once.
 
     Attributes:
         fastest_hz: the highest sample rate with one receiver, and with two if it has two.

@@ -1,4 +1,4 @@
-"""A full-duplex radio with SoapySDR's device interface. It echoes whatever it is given to send, and knows no chirp."""
+"""A full-duplex SDR with SoapySDR's device interface. It echoes whatever it is given to send, and knows no chirp."""
 
 from dataclasses import dataclass, field
 from types import SimpleNamespace
@@ -93,7 +93,7 @@ class SimulatedRadio(FrontEnd):
             self._running, self._start_s = True, self._bench.clock.now()
             return 0
         if not flags & _HAS_TIME:
-            # What an untimed radio hands over first is left from before.
+            # What an untimed SDR hands over first is left from before.
             self._waiting = self._noise(len(stream.channels), 3 * _MTU) * np.complex64(0.1 / _NOISE_RMS)
             return 0
         if not self._timed:
@@ -111,7 +111,7 @@ class SimulatedRadio(FrontEnd):
         self, stream: _Stream, buffers: list[Complex], count: int, flags: int = 0, timeNs: int = 0, timeoutUs: int = 0
     ) -> Any:
         if buffers[0].dtype != np.complex64:
-            raise AssertionError("a real radio would send this buffer as garbage")
+            raise AssertionError("a real SDR would send this buffer as garbage")
         assert len(buffers) == len(stream.channels)
         if not stream.samples:
             stream.time_s = exactly(timeNs, int) / 1e9 if flags & _HAS_TIME and self._timed else None

@@ -1,4 +1,4 @@
-"""Simulated vector network analysers."""
+"""Simulated VNAs."""
 
 import lazy_loader
 

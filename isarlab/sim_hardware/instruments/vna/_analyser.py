@@ -1,4 +1,4 @@
-"""What the simulated SCPI analysers share: one channel and a linear sweep."""
+"""What the simulated SCPI VNAs share: one channel and a linear sweep."""
 
 import re
 import socket

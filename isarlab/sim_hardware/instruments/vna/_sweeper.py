@@ -1,4 +1,4 @@
-"""The measuring part of a simulated network analyser, whatever its dialect."""
+"""The measuring part of a simulated VNA, whatever its dialect."""
 
 import socket
 import time
