@@ -50,7 +50,7 @@ def test_a_bad_campaign_names_its_fault(campaign_file, changes, words):
 
 
 def test_all_the_errors_come_at_once(cli, campaign_file):
-    radar = {"pionts": 3, "points": None, "channels": ["HH"], "driver": "pna", "stop_hz": "1 GHz"}
+    radar = {"pionts": 3, "points": None, "channels": ["Q1"], "driver": "pna", "stop_hz": "1 GHz"}
     table = {"step_deg": 0, "settle_s": -1, "address": None}
     path = campaign_file(radar=radar, turntable=table, geometry=None, simulation=None, retries="many")
     words = [

@@ -146,7 +146,7 @@ def test_backlash_is_taken_up_from_one_side_and_limits_hold(cli, bench, campaign
     for backlash_deg in (0, 0.5):
         served = bench(SHORT | {"backlash_deg": backlash_deg}, ideal=False)
         stood, transmission = [], served.bench.transmission
-        served.bench.transmission = lambda hz, time_s, b=served.bench, s=stood, t=transmission: (
+        served.bench.transmission = lambda hz, time_s, *_, b=served.bench, s=stood, t=transmission: (
             s.append(b.table_deg(time_s[0])) or t(hz, time_s)
         )
         cli("acquire", "served.yaml", "-o", "run.h5", "--overwrite").assert_ok()

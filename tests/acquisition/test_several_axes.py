@@ -199,7 +199,7 @@ def test_backlash_is_taken_up_within_the_limits_on_each_axis(here, bench):
     whole["turntable"] |= {"speed_deg_s": 0.1, "backlash_deg": 0.5, "limits_deg": [0, 6.5]}
     served, true = bench(whole=whole), []
     transmission, drives = served.bench.transmission, served.bench.drives
-    served.bench.transmission = lambda hz, s: (
+    served.bench.transmission = lambda hz, s, *_: (
         true.append([its.place(s[0]) for its in drives.values()]) or transmission(hz, s)
     )
     read = isarlab.acquire("served.yaml", "run.h5").readings

@@ -60,14 +60,15 @@ def test_users_text_stays_text_in_the_report(cli):
     save(replace(load("a.h5"), channels=[text, "b"], provenance=history, angle_deg=None), "b.h5")
     cli("image", "b.h5", "-o", "b.html").assert_ok()
     page = Path("b.html").read_text(encoding="utf-8")
-    assert "<script" not in page
+    assert "<script>$" not in page
+    assert page.count("<script") == page.count("</script>") == 2  # The cursor's, and its data.
     assert page.count("&lt;script&gt;") >= 5
 
 
 def test_a_warning_is_one_line_and_reaches_the_report(cli):
     outcome = cli("image", "a.h5", "-o", "i.html", "--extent-m", -1, 1, -3, 3, "--pixel-m", 0.02).assert_ok()
     assert re.fullmatch("warning: .*unambiguous.*\n", outcome.err)
-    assert "may show ghosts" in Path("i.html").read_text(encoding="utf-8")
+    assert "may show aliases" in Path("i.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -81,10 +82,10 @@ def test_a_warning_is_one_line_and_reaches_the_report(cli):
         ("image a.h5 -o i.png --pixel-m 1e-300 --extent-m 0 1 0 1", "GB of memory"),
         ("image a.h5 -o i.png --pixel-m 0", "above zero"),
         ("image a.h5 -o i.png --extent-m 1 0 0 1", "X0 < X1"),
-        ("image a.h5 -o i.png --window han", "did you mean 'hann'"),
+        ("image a.h5 -o i.png --window hannn", "did you mean 'hann'"),
         ("image a.h5 -o i.png --method fft", "unknown method"),
         ("image a.h5 -o i.png --channel HV", "unknown channel"),
-        ("image a.h5 -o i.png -o i.jpg", ".png, .html"),
+        ("image a.h5 -o i.png -o i.jpg", ".svg, .html"),
         ("image a.h5 -o a.h5", "also the input"),
         ("image a.h5 -o nan.npz", "holds a capture"),
         ("image a.h5 -o a.h5/i.png", "cannot write"),
@@ -110,7 +111,7 @@ def test_focus_then_image_does_not_focus_twice(cli):
     assert "Entropy after" in cli("focus", "blurred.h5", "-o", "sharp.mat").assert_ok().out
     assert padded_entropy(load("sharp.mat").samples[0]) < padded_entropy(sharp) + 0.02
     assert "Autofocus" not in cli("image", "sharp.mat", "-o", "r.html").assert_ok().out
-    assert "Motion removed" in Path("r.html").read_text(encoding="utf-8")
+    assert "Motion compensation" in Path("r.html").read_text(encoding="utf-8")
     assert "Autofocus" in cli("image", "blurred.h5", "-o", "i.h5").assert_ok().out
     assert "Autofocus" not in cli("image", "blurred.h5", "-o", "i.h5", "--align", "none", "--autofocus", "none").out
     cli("focus", "blurred.h5", "-o", "x.h5", "--autofocus", "pag").assert_error("did you mean 'pga'")

@@ -30,7 +30,7 @@ def values(tmp_path_factory):
         isarlab.load_calibration(folder / "run.calibration.h5"),
         isarlab.rcs(capture, far_field=False),
         isarlab.range_profiles(capture),
-        isarlab.spectrogram(capture),
+        isarlab.spectrogram(dataclasses.replace(capture, time_s=np.arange(capture.valid.size)), pulses=4),
         isarlab.compare(capture, capture, far_field=False),
         isarlab.find_scatterers(capture, count=2),
         isarlab.Track([0, 1.5], [900, 910], [3, 4], [1, 2]),

@@ -234,8 +234,9 @@ def test_the_stated_scale_uncertainty_covers_the_error():
     for seed in range(1, 6):
         capture, turn_rad = turning(seed)
         found = facts(form_image(capture, autofocus="min-entropy"))
-        shares.append(100 * abs(np.radians(found["turn_deg"]) / turn_rad - 1) / found["scale_uncertainty_percent"])
-    assert np.mean(np.array(shares) < 2) >= 0.8
+        if "turn_deg" in found:  # It may decline to estimate.
+            shares.append(100 * abs(np.radians(found["turn_deg"]) / turn_rad - 1) / found["scale_uncertainty_percent"])
+    assert np.sum(np.array(shares) < 2) >= 4
     assert max(shares) > 0.3
 
 

@@ -144,4 +144,4 @@ def test_the_best_interval_and_an_animation(cli):
     assert 5 < first_s < last_s < 13
     with PIL.Image.open(Path("frames.gif")) as frames:
         assert frames.n_frames == 3
-    assert "[7, 9]" in cli("image", "a.h5", "-o", "i.h5", "--interval", "7:9").assert_ok().out
+    assert "7 to 9 s" in cli("image", "a.h5", "-o", "i.h5", "--interval", "7:9").assert_ok().out

@@ -21,8 +21,8 @@ Patch = tuple[int, int]
 _FEWEST_PULSES, _FEWEST_FREQUENCIES, _MOST_GROUPS = 4, 4, 1024
 # The spatial frequencies change over about the distance to the nearest antenna, and the probes must follow that.
 _PROBES_PER_CLEARANCE, _FEWEST_PROBES, _MOST_PROBES = 1.8, 7, 41
-# Of each kind, how many of the most taxing lines are tried.
-_LINES_TRIED = 3
+# Of each kind, how many of the most taxing lines are tried. In 700 random scenes, three let -52 dB through.
+_LINES_TRIED = 12
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from isarlab import Capture, Grid, Projector, form_image, load
 from isarlab.core._geometry import geometry_of, wavenumber
@@ -75,6 +75,7 @@ def test_any_frequencies_with_spreading_on_an_uneven_grid(band):
     wavelengths=st.floats(1, 60),
     octaves=st.floats(0, 1.5),
 )
+@example(1.0, 50.0, 0, 0, -340.0, 0.75, 1.0, (61, 58), 12.0, 0.5)  # The antennas pass over the grid.
 def test_no_path_answers_where_it_is_wrong(
     range_m, elevation_deg, apart_deg, wander, turn_deg, reach, shift, shape, wavelengths, octaves
 ):
