@@ -18,9 +18,11 @@ COMMANDS = """
 demo
 image demo/capture.h5 --title "A solid model aircraft" -o demo.png
 acquire examples/turntable.yaml -o run.h5 --simulate
-image run.calibrated.h5 -o lab.png
+init
+acquire campaign.yaml -o lab.h5 --simulate
+image lab.calibrated.h5 -o lab.png
 rcs run.calibrated.h5 -o rcs.png
-scatterers run.calibrated.h5 -o points.png
+scatterers lab.calibrated.h5 -o points.png
 batch run.calibrated.h5 -o aspects --aspect-window-deg 15
 acquire examples/field.yaml -o field.h5 --simulate
 image field.h5 -o field.png

@@ -78,7 +78,7 @@ def _as_markdown(docstring: str | None) -> str:
     for heading, body in zip(sections[::2], sections[1::2], strict=True):
         body = textwrap.dedent(body).strip()
         if heading == "Example":
-            parts.append(f"```pycon\n{body}\n```")
+            parts.append(f"```text\n{body}\n```")
         elif heading in ("Args", "Attributes"):
             parts.append(
                 re.sub(

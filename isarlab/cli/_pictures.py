@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isarlab.cli._console import say
+from isarlab.core import PICTURE_SUFFIXES, InputError
+
 if TYPE_CHECKING:
     from isarlab.reports import Look
+    from isarlab.workflows import Outputs
 
 Pair = tuple[float, float] | None
 PICTURES = "A picture (.png, .pdf, .svg)"
@@ -67,9 +71,19 @@ def with_styling(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def save_or_draw(value: Any, outputs: list[Path], files: "Outputs", styling: Styling, title: str) -> None:
+    from isarlab.workflows import picture_of
+
+    for output in outputs:
+        if output.suffix.lower() in PICTURE_SUFFIXES:
+            files.write(picture_of(value, output.suffix, styling.look(title)), output)
+        else:
+            files.save(value, output)
+        say(f"Wrote {output}")
+
+
 def saved_format(path: Path) -> str:
     """What one of our own files says that it holds; or nothing."""
-    from isarlab.core import InputError
     from isarlab.formats import RECORD_SUFFIXES, read_labels
 
     try:

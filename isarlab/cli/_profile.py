@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from isarlab.cli._console import say, say_facts
+from isarlab.cli._console import say_facts
 from isarlab.cli._options import Band, Channel, Input, Overwrite, Range, Window, output_option
-from isarlab.cli._pictures import PICTURES, Styling, with_styling
+from isarlab.cli._pictures import PICTURES, Styling, save_or_draw, with_styling
 
 
 @with_styling
@@ -31,7 +31,7 @@ def profile(
     from isarlab.core import PICTURE_SUFFIXES
     from isarlab.formats import RECORD_SUFFIXES
     from isarlab.reports import profile_facts
-    from isarlab.workflows import Outputs, picture_of, with_channel_and_range
+    from isarlab.workflows import Outputs, with_channel_and_range
 
     capture, files = with_channel_and_range(isarlab.load(source), channel, range_m), Outputs([source], overwrite)
     files.check(outputs, (*PICTURE_SUFFIXES, *RECORD_SUFFIXES))
@@ -46,9 +46,4 @@ def profile(
         band_hz=band_hz,
     )
     say_facts(profile_facts(profiles))
-    for output in outputs:
-        if output.suffix.lower() in PICTURE_SUFFIXES:
-            files.write(picture_of(profiles, output.suffix, styling.look(source.name)), output)
-        else:
-            files.save(profiles, output)
-        say(f"Wrote {output}")
+    save_or_draw(profiles, outputs, files, styling, source.name)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from isarlab.cli._console import progress_bar, say, say_facts
+from isarlab.cli._console import progress_bar, say_facts
 from isarlab.cli._options import (
     Align,
     Autofocus,
@@ -16,7 +16,7 @@ from isarlab.cli._options import (
     RemoveClutter,
     output_option,
 )
-from isarlab.cli._pictures import PICTURES, Styling, with_styling
+from isarlab.cli._pictures import PICTURES, Styling, save_or_draw, with_styling
 
 
 @with_styling
@@ -45,7 +45,7 @@ def spectrogram(
     from isarlab.core import PICTURE_SUFFIXES
     from isarlab.formats import RECORD_SUFFIXES
     from isarlab.reports import step_facts
-    from isarlab.workflows import Outputs, picture_of, with_channel_and_range
+    from isarlab.workflows import Outputs, with_channel_and_range
 
     capture, files = with_channel_and_range(isarlab.load(source), channel, None), Outputs([source], overwrite)
     files.check(outputs, (*PICTURE_SUFFIXES, *RECORD_SUFFIXES))
@@ -61,9 +61,4 @@ def spectrogram(
             progress=progress,
         )
     say_facts(step_facts(*result.provenance.steps[len(capture.provenance.steps) :]))
-    for output in outputs:
-        if output.suffix.lower() in PICTURE_SUFFIXES:
-            files.write(picture_of(result, output.suffix, styling.look(source.name)), output)
-        else:
-            files.save(result, output)
-        say(f"Wrote {output}")
+    save_or_draw(result, outputs, files, styling, source.name)

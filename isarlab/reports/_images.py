@@ -162,4 +162,4 @@ class _CornerLocator:
         corner = self._axes.get_window_extent()
         side = 0.5 * figure.dpi
         dial = Bbox.from_bounds(corner.x0 - 0.9 * side, corner.y0 - 1.45 * side, side, side)
-        return dial.transformed(figure.transFigure.inverted())
+        return dial.transformed(self._axes.figure.transSubfigure.inverted())

@@ -1,5 +1,7 @@
 """What a picture's axes are called, and the line that says how it was made."""
 
+import numpy as np
+
 from isarlab.core import Image, Volume
 
 DOPPLER_LABELS = {
@@ -8,6 +10,7 @@ DOPPLER_LABELS = {
 }
 # From farther off an axis, or over a wider sector, neither x nor y is down-range.
 _ALONG_AN_AXIS_DEG, _WIDEST_SECTOR_DEG = 20.0, 90.0
+_WHOLE_CIRCLE_DEG = 357.0
 
 
 def axis_labels(image: Image) -> tuple[str, str]:
@@ -34,7 +37,8 @@ def image_caption(image: Image | Volume) -> str:
     if band_hz := made.get("band_hz"):
         parts.append(" to ".join(dict.fromkeys(f"{end / 1e9:.5g}" for end in band_hz)) + " GHz")
     if isinstance(image, Image) and image.aspect_deg is not None:
-        parts.append("{:.4g} to {:.4g} deg".format(*image.aspect_deg.round(3) + 0.0))
+        sector = "{:.4g} to {:.4g} deg".format(*image.aspect_deg.round(3) + 0.0)
+        parts.append("all round" if np.ptp(image.aspect_deg) > _WHOLE_CIRCLE_DEG else sector)
     if window := made.get("window"):
         parts.append("no window" if window == "none" else f"{window} window")
     elif "method" in made:

@@ -21,6 +21,21 @@ def _capture(tmp_path):
     save(replace(one, samples=np.concatenate([one.samples, 2 * one.samples]), channels=["HH", "VV"]), tmp_path / "a.h5")
 
 
+def test_help_groups_its_options_and_cuts_nothing_off(cli):
+    overview = cli("--help").assert_ok().out
+    commands = re.findall(r"^  ([a-z]+)  ", overview, re.MULTILINE)
+    assert len(commands) == 21
+    for text in [overview, *(cli(command, "--help").assert_ok().out for command in commands)]:
+        assert not re.search(r"[a-z]\.\.\.|…|\{INPUT|<list|<=", text), text
+        assert max(len(re.findall(r"^  -", group, re.MULTILINE)) for group in text.split("\n\n")) <= 12, text
+
+
+def test_one_sweep_is_sent_to_profile(cli):
+    save(replace(point_capture(angle_deg=[3.0]), angle_deg=None), "one.h5")
+    cli("image", "one.h5", "-o", "one.png").assert_error("one sweep", "isarlab profile")
+    cli("profile", "one.h5", "-o", "one.png").assert_ok()
+
+
 def test_help_loads_nothing_heavy():
     code = "import sys; from isarlab.cli._main import main; main(['--help']); print(*sys.modules)"
     words = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()

@@ -70,7 +70,8 @@ class CaptureSource(Source):
             "band_hz": query.numbers("band_hz", 2),
             "window": query.choice("window", _WINDOWS),
         }
-        if ready.extent_m:
+        # Until something is chosen it is the default image, whose frame leaves aliases out.
+        if ready.extent_m and (options["sector_deg"] or options["band_hz"] or query.numbers("extent_m", 4)):
             x0, x1, y0, y1 = options["extent_m"] = query.numbers("extent_m", 4) or ready.extent_m
             side_m = max(x1 - x0, y1 - y0)
             options["pixel_m"] = float(
