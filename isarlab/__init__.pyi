@@ -49,7 +49,8 @@ from .pipeline import (
 )
 from .processing import change_basis as change_basis
 from .processing.imaging import Projector as Projector, range_profiles as range_profiles
-from .workflows import compare as compare, dechirp as dechirp, plot as plot
+from .workflows import dechirp as dechirp, plot as plot
 from .workflows.batches import batch as batch
+from .workflows.comparing import compare as compare
 from .workflows.measuring import acquire as acquire, check as check, open_bench as open_bench, plan as plan
 from .workflows.viewer import view as view

@@ -1,4 +1,3 @@
-from ._comparing import compare as compare
 from ._dechirp import dechirp as dechirp
 from ._demo import measure_demo as measure_demo
 from ._describe import describe_other as describe_other
