@@ -13,7 +13,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 from timing import median_seconds, print_computer, print_table
 
-from isarlab import Grid, Projector, form_image, save
+from isarlab import Grid, Projector, save
 from tests.support import point_capture
 
 POINTS = [(0.9, -0.7, 1.0), (-0.8, 0.85, 0.5), (0.1, 0.2, 0.3)]
@@ -65,7 +65,6 @@ def memory_row(address: str, server: psutil.Process) -> list[str]:
 if __name__ == "__main__":
     print_computer()
     capture = point_capture(POINTS, np.linspace(8e9, 12e9, 801), angle_deg=np.arange(1800) / 5, range_m=5.0)
-    form_image(capture)
     with tempfile.TemporaryDirectory() as folder:
         save(capture, path := Path(folder, "circle.h5"))
         with subprocess.Popen(
@@ -82,7 +81,6 @@ if __name__ == "__main__":
                     "Over 3 projections + 100 ms",
                 ]
                 print_table(header, slider_rows(address, capture))
-                if "--quick" not in sys.argv:
-                    print_table(["After 100 moves", "500", "1000"], [memory_row(address, psutil.Process(server.pid))])
+                print_table(["After 100 moves", "500", "1000"], [memory_row(address, psutil.Process(server.pid))])
             finally:
                 server.kill()

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from isarlab.core import Change, Comparison, InputError, column_axis
 from isarlab.reports._html import Page
 from isarlab.reports._images import dress, shape_of
+from isarlab.reports._labels import worded_sector
 from isarlab.reports._levels import add_colour_bar, draw_levels, edges_of, scales_of
 from isarlab.reports._look import Look, decibels, picture
 from isarlab.reports._rcs import draw_curves, pattern_unit, shown_levels_db
@@ -92,7 +93,7 @@ def comparison_facts(result: Comparison) -> dict[str, str]:
     if result.band_hz:
         facts["Band"] = "{:.5g} to {:.5g} GHz".format(*np.divide(result.band_hz, 1e9))
     if result.sector_deg:
-        facts["Sector"] = "{:g} to {:g} deg".format(*np.round(result.sector_deg, 3) + 0.0)
+        facts["Sector"] = worded_sector(*result.sector_deg)
     for name in result.channels:
         named = f" ({name})" * (len(result.channels) > 1)
         facts |= {f"Overall{named}": _worded(one, result) for one in result.overall if one.channel == name}

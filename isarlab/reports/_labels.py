@@ -1,7 +1,5 @@
 """What a picture's axes are called, and the line that says how it was made."""
 
-import numpy as np
-
 from isarlab.core import Image, Volume
 
 DOPPLER_LABELS = {
@@ -31,14 +29,19 @@ def axis_labels(image: Image) -> tuple[str, str]:
     return across + "; may be mirrored" * image.may_be_mirrored, along
 
 
+def worded_sector(first_deg: float, last_deg: float) -> str:
+    if last_deg - first_deg > _WHOLE_CIRCLE_DEG:
+        return "all round"
+    return f"{round(first_deg, 3) + 0.0:.4g} to {round(last_deg, 3) + 0.0:.4g} deg"
+
+
 def image_caption(image: Image | Volume) -> str:
     made = next((step.settings for step in reversed(image.provenance.steps) if step.name in ("image", "volume")), {})
     parts = []
     if band_hz := made.get("band_hz"):
         parts.append(" to ".join(dict.fromkeys(f"{end / 1e9:.5g}" for end in band_hz)) + " GHz")
     if isinstance(image, Image) and image.aspect_deg is not None:
-        sector = "{:.4g} to {:.4g} deg".format(*image.aspect_deg.round(3) + 0.0)
-        parts.append("all round" if np.ptp(image.aspect_deg) > _WHOLE_CIRCLE_DEG else sector)
+        parts.append(worded_sector(*image.aspect_deg))
     if window := made.get("window"):
         parts.append("no window" if window == "none" else f"{window} window")
     elif "method" in made:

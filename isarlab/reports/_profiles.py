@@ -51,6 +51,11 @@ def _draw_one(profiles: RangeProfiles, sweep: int, shown: np.ndarray, look: Look
         axes.plot(profiles.range_m[shown], curve, linewidth=1, label=as_text(name))
     usual_db = level_db.max() - max(look.range_db, _PROFILE_RANGE_DB), level_db.max() + 5
     axes.set(xlabel="Down-range (m)", ylabel=level_unit(profiles.scale), ylim=look.limits_db or usual_db)
+    # A VNA's fine steps give hundreds of metres, of which nearly all lie under the axis.
+    if np.ptp(seen_m := np.append(profiles.range_m[shown][level_db.max(axis=0) > usual_db[0]], 0)):
+        axes.set_xlim(
+            *np.clip([seen_m.min() - np.ptp(seen_m) / 10, seen_m.max() + np.ptp(seen_m) / 10], *axes.get_xlim())
+        )
     where = ""
     if profiles.pose is not None and profiles.pose_name != "sweep":
         where = f"at {profiles.pose[sweep]:.4g} {profiles.pose_name.rpartition('_')[2]}"
