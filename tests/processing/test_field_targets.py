@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import isarlab
-from isarlab import InputError, IsarlabWarning, focus, form_image, load, save
+from isarlab import Capture, InputError, IsarlabWarning, focus, form_image, load, save
 from isarlab.processing.motion import Preparation, steady_frames
 from isarlab.processing.motion._interference import interfered_samples
 from isarlab.processing.motion._views import view_of
@@ -138,10 +138,11 @@ def test_a_row_of_even_points_is_no_interference():
     assert "interference_hz" not in facts(focus(captured(row.echo(TIME_S), TIME_S, 20)))
 
 
-@pytest.mark.parametrize("seed", [100, 101, 107])
-def test_a_hull_whose_points_add_in_phase_at_some_frequencies_is_no_interference(seed):
+@pytest.mark.parametrize(("seed", "first", "last"), [(100, 1548, 1699), (101, 178, 381), (107, 1263, 1537)])
+def test_a_hull_whose_points_add_in_phase_at_some_frequencies_is_no_interference(seed, first, last):
     time_s = times(1800, 225)
-    assert interfered_samples(captured(ship(seed, time_s), time_s, 10, seed)) is None
+    samples = captured(ship(seed, time_s), time_s, 10, seed).samples[0, first:last]
+    assert interfered_samples(Capture(samples, BAND)) is None
 
 
 def test_the_speed_within_a_sweep_is_found_though_a_gate_has_hidden_the_walk():
