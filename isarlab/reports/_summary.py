@@ -35,7 +35,7 @@ _UNITS = {
 }
 _UNITS |= {"_ns": "ns", "_ps": "ps", "_deg": "deg", "_mm": "mm", "_m": "m", "_s": "s", "": ""}
 _MOST_LISTED = 20
-_PREFIXES = {"Hz": ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")), "s": ((0.1, "s"), (1e-3, "ms"), (1e-6, "us"))}
+_PREFIXES = {"Hz": ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")), "s": ((1.0, "s"), (1e-3, "ms"), (1e-6, "us"))}
 # Settings keep the names that they were released under, and are shown by those that RF engineers use.
 _LABELS = {
     "uncertainty_db": "Uncertainty of the reference alone",

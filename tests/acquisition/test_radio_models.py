@@ -102,7 +102,7 @@ def test_a_pluto_gives_the_range_of_a_far_target():
         (changed(FIELD, radar=RADIOS["x310"]), "over a whole number"),
         (changed(FIELD, radar=PLUTO), "lower prf_hz"),
         (changed(TABLE, radar=PLUTO), "no second receiver"),
-        (changed(TABLE, radar={"reference": "direct-path"}), "taken for the radio's own leakage"),
+        (changed(TABLE, radar={"reference": "direct-path"}), "taken for the SDR's own leakage"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
